@@ -1,0 +1,225 @@
+//! Everything that can be seen or heard, as numbers that spell themselves on request.
+
+use std::borrow::Cow;
+
+use crate::bell::Code;
+use crate::refusal::Refusal;
+use crate::words::{Button, End, Key, Kind, Needle, Position, Stage, Throw, words};
+
+words! {
+    /// Whose indication it is.
+    Scope { #[strum(serialize = "X")] X, #[strum(serialize = "Y")] Y, Section }
+}
+
+impl From<End> for Scope {
+    fn from(end: End) -> Scope {
+        Scope::ALL[end as usize]
+    }
+}
+
+/// How an indication's number is spelt.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scale {
+    /// An index into these words.
+    Words(&'static [&'static str]),
+    /// A whole number.
+    Count,
+    /// A bell code, or `none`.
+    Code,
+    /// The name of a refusal, or `none`.
+    Refusal,
+}
+
+const SIGNAL: Scale = Scale::Words(&["on", "off"]);
+const LAMP: Scale = Scale::Words(&["dark", "lit"]);
+const SOUNDER: Scale = Scale::Words(&["silent", "sounding"]);
+const BUTTON: Scale = Scale::Words(&["up", "down"]);
+const KEY: Scale = Scale::Words(&["out", "in"]);
+const FLAG: Scale = Scale::Words(&["no", "yes"]);
+const THROW: Scale = Scale::Words(Throw::NAMES);
+const POSITION: Scale = Scale::Words(Position::NAMES);
+
+macro_rules! indications {
+    ($($scale:expr => { $($(#[$meta:meta])* $name:ident),+ })+) => {
+        words! {
+            /// One thing that can be seen or heard.
+            Indication { $($($(#[$meta])* $name),+),+ }
+        }
+
+        impl Indication {
+            /// How its values are spelt.
+            pub fn scale(self) -> Scale {
+                match self { $($(Indication::$name)|+ => $scale),+ }
+            }
+        }
+    };
+}
+
+indications! {
+    BUTTON => { Plunger, Pb1, Pb2, Bpb, Tgt, Lcb, Cancel, PanelLamp, Shk, Sck }
+    KEY => { SmKey, LssKey, TcfKey, OccKey, ShuntKey, SidingKey }
+    SIGNAL => { Lss, Home }
+    THROW => { LssLever, HomeLever, S1, S2 }
+    POSITION => { Handle, Block, TgtDial, TcfDial }
+    Scale::Words(Stage::NAMES) => { Stage }
+    Scale::Words(Needle::NAMES) => { Galvanometer }
+    Scale::Words(&["red", "green"]) => { TokenIndicator }
+    Scale::Words(&["none", "held", "pilot"]) => { Token }
+    LAMP => { Tol, Ter, ClosedLamp, TgtLamp, TcfLamp, Free, Snr, LssOnLamp, LssOffLamp, Lssr }
+    SOUNDER => {
+        #[strum(serialize = "buzzer-1")] Buzzer1, #[strum(serialize = "buzzer-2")] Buzzer2,
+        TolBell, ArrivalBell, Alarm, Buzzer
+    }
+    FLAG => { Entering, Prolonged }
+    Scale::Code => { Hearing, Heard }
+    Scale::Refusal => { Hindrance }
+    Scale::Count => {
+        Strokes, Codes, Jerks, Tokens, CounterS1, CounterS2, Counter,
+        TrainsFromX, TrainsFromY, TokensOut, TokenNumber
+    }
+}
+
+impl From<Button> for Indication {
+    fn from(button: Button) -> Indication {
+        Indication::ALL[Indication::Plunger as usize + button as usize]
+    }
+}
+
+impl From<Key> for Indication {
+    fn from(key: Key) -> Indication {
+        Indication::ALL[Indication::SmKey as usize + key as usize]
+    }
+}
+
+impl Indication {
+    /// The indications that this kind of instrument has, at one end or for the whole section.
+    pub fn of(kind: Kind, scope: Scope) -> Vec<Indication> {
+        use Indication::*;
+        if scope == Scope::Section {
+            let tokens: &[_] = if kind.has_tokens() { &[TokensOut, TokenNumber] } else { &[] };
+            return [&[TrainsFromX, TrainsFromY], tokens].concat();
+        }
+        let own: &[_] = match kind {
+            Kind::NealeBall => &[Handle, Galvanometer, Jerks, Tokens, TokenIndicator, Token],
+            Kind::NealeTablet => &[Handle, Galvanometer, Jerks, Tokens, Token],
+            Kind::Daido => &[
+                Handle,
+                Galvanometer,
+                Jerks,
+                Tol,
+                Ter,
+                Buzzer1,
+                Buzzer2,
+                S1,
+                S2,
+                CounterS1,
+                CounterS2,
+            ],
+            Kind::Podanur => &[
+                Block,
+                ClosedLamp,
+                TgtLamp,
+                TcfLamp,
+                Tol,
+                Free,
+                Snr,
+                LssOnLamp,
+                LssOffLamp,
+                TolBell,
+                ArrivalBell,
+                Counter,
+                Hindrance,
+            ],
+            Kind::Sge => &[Handle, TgtDial, TcfDial, Lssr, Alarm, Buzzer],
+        };
+        let signals = [Lss, Home, LssLever, HomeLever, Stage, Entering];
+        let mut all = [own, &signals, &[Heard, Hearing, Prolonged, Strokes, Codes]].concat();
+        all.extend(kind.buttons().iter().map(|&button| Indication::from(button)));
+        all.extend(kind.keys().iter().map(|&key| Indication::from(key)));
+        all
+    }
+
+    /// The spelling of one of its values.
+    pub fn spell(self, value: u32) -> Cow<'static, str> {
+        let word =
+            |words: &[&'static str], index: u32| *words.get(index as usize).unwrap_or(&"none");
+        match self.scale() {
+            Scale::Words(words) => word(words, value).into(),
+            Scale::Refusal => word(Refusal::NAMES, value.wrapping_sub(1)).into(),
+            Scale::Count => value.to_string().into(),
+            Scale::Code => Code::from(value).to_string().into(),
+        }
+    }
+
+    /// Every value that it can take on this kind, if they can be listed.
+    pub fn values(self, kind: Kind) -> Option<Vec<&'static str>> {
+        let needles = Needle::NAMES;
+        Some(match (self.scale(), self, kind) {
+            (POSITION, _, Kind::Sge) => kind.positions().iter().map(|it| it.into()).collect(),
+            (POSITION, ..) => Position::NAMES[..3].to_vec(),
+            (_, Indication::Galvanometer, Kind::Daido) => vec![needles[0], needles[3]],
+            (_, Indication::Galvanometer, _) => needles[..3].to_vec(),
+            (Scale::Words(words), ..) => words.to_vec(),
+            (Scale::Refusal, ..) => [&["none"], Refusal::NAMES].concat(),
+            (Scale::Count | Scale::Code, ..) => return None,
+        })
+    }
+}
+
+const COUNT: usize = Indication::ALL.len();
+const _: () = assert!(COUNT <= 128, "Changes has one bit for each indication");
+
+/// Which indications have changed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Changes([u128; 3]);
+
+impl Iterator for Changes {
+    type Item = (Scope, Indication);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let (&scope, bits) = Scope::ALL.iter().zip(&mut self.0).find(|(_, bits)| **bits != 0)?;
+        let index = bits.trailing_zeros();
+        *bits &= *bits - 1;
+        Some((scope, Indication::ALL[index as usize]))
+    }
+}
+
+/// The value of every indication.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Readout {
+    values: [[u32; COUNT]; 3],
+    changes: Changes,
+}
+
+impl Default for Readout {
+    fn default() -> Readout {
+        Readout { values: [[0; COUNT]; 3], changes: Changes::default() }
+    }
+}
+
+impl Readout {
+    /// One indication's number. `Indication::spell` gives its word.
+    #[inline]
+    pub fn get(&self, scope: impl Into<Scope>, indication: Indication) -> u32 {
+        self.values[scope.into() as usize][indication as usize]
+    }
+
+    #[inline]
+    pub(crate) fn set(
+        &mut self,
+        scope: impl Into<Scope>,
+        indication: Indication,
+        value: impl Into<u32>,
+    ) {
+        let (scope, value) = (scope.into() as usize, value.into());
+        let slot = &mut self.values[scope][indication as usize];
+        if *slot != value {
+            *slot = value;
+            self.changes.0[scope] |= 1 << indication as usize;
+        }
+    }
+
+    pub(crate) fn take_changes(&mut self) -> Changes {
+        std::mem::take(&mut self.changes)
+    }
+}

@@ -1,0 +1,152 @@
+//! The Kyosan (Podanur) push-button tokenless instrument (5.31(2)).
+
+use serde::{Deserialize, Serialize};
+
+use super::Instrument;
+use super::single_line::Block;
+use crate::action::Action;
+use crate::frame::{Cabin, Frame, Movement};
+use crate::guard::{interlock, lock, possible};
+use crate::indication::{Indication, Readout};
+use crate::interlock::Timer;
+use crate::refusal::{Refusal, Verdict};
+use crate::words::{Button, End, Ends, Key, Lever, Position, Stage, Throw};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) struct Podanur {
+    block: Block,
+    push_back_recorded: bool,
+    tol_bell: bool,
+    arrival_bell: Ends<bool>,
+}
+
+fn sends(cabin: &Cabin, button: Button) -> bool {
+    cabin.holds(Button::Bpb, button)
+}
+
+impl Podanur {
+    /// What comes of the code that this end is sending, if it is sending one.
+    fn request(&self, frame: &Frame, end: End) -> Option<Result<Block, Refusal>> {
+        let closed = self.block.stage == Stage::Closed;
+        let (asks, closes) =
+            (sends(&frame.cabin[end], Button::Tgt), sends(&frame.cabin[end], Button::Lcb));
+        let block = match (asks, closes) {
+            (false, false) => return None,
+            (true, _) if closed || !closes => self.ask(frame, end),
+            _ => self.close(frame, end),
+        };
+        Some(block.and_then(|block| {
+            lock(frame.cabin[end].control_keys_in(), Refusal::ControlKeyOut)?;
+            lock(frame.cabin[end.far()].control_keys_in(), Refusal::FarKeyOut)?;
+            frame.all_levers_normal(end).and(Ok(block))
+        }))
+    }
+
+    fn ask(&self, frame: &Frame, end: End) -> Result<Block, Refusal> {
+        if self.block.position[end] == Position::Tgt {
+            return Ok(self.block);
+        }
+        lock(self.block.stage == Stage::Closed, Refusal::LineNotClosed)?;
+        lock(!sends(&frame.cabin[end.far()], Button::Tgt), Refusal::BothAsking)?;
+        let mut position = Ends([Position::Tcf; 2]);
+        position[end] = Position::Tgt;
+        Ok(Block { position, sender: end, stage: Stage::Clear })
+    }
+
+    fn close(&self, frame: &Frame, end: End) -> Result<Block, Refusal> {
+        possible(self.block.stage != Stage::Closed, Refusal::NothingToClose)?;
+        self.block.is_finished(self.push_back_recorded)?;
+        let alone = self.block.stage_from(end.far()) == Stage::Arrived;
+        lock(alone || sends(&frame.cabin[end.far()], Button::Lcb), Refusal::NoCooperation)?;
+        Ok(Block::default())
+    }
+
+    /// The block state that the codes now on the wire will bring about.
+    fn exchange(&self, frame: &Frame) -> Option<Block> {
+        let granted = |&end| self.request(frame, end)?.ok().filter(|&block| block != self.block);
+        End::ALL.iter().find_map(granted)
+    }
+
+    fn press(&mut self, mut cabin: Cabin, end: End, button: Button) {
+        if button == Button::Bpb && end != self.block.sender {
+            self.tol_bell = false;
+        }
+        cabin.down.put(button, true);
+        if matches!(button, Button::Bpb | Button::Cancel) && sends(&cabin, Button::Cancel) {
+            self.push_back_recorded |= interlock(self.block.stage_from(end) == Stage::Returned);
+            self.block.start_cancelling(end);
+        }
+    }
+}
+
+impl Instrument for Podanur {
+    fn operate(&mut self, frame: &Frame, action: Action) -> Verdict {
+        match action {
+            Action::Press(end, button) => self.press(frame.cabin[end], end, button),
+            Action::Remove(end, key @ (Key::Shunt | Key::Siding)) => {
+                let (button, held_at) = match key {
+                    Key::Shunt => (Button::Shk, Position::Tcf),
+                    _ => (Button::Sck, Position::Closed),
+                };
+                lock(self.block.position[end] != held_at, Refusal::KeyHeld)?;
+                // The button works only with the Station Master's key in; this just names the cause.
+                possible(frame.cabin[end].has_key(Key::Sm), Refusal::SmKeyOut)?;
+                lock(frame.cabin[end].down.has(button), Refusal::KeyButtonUp)?;
+            }
+            Action::Lever(end, Lever::Home, Throw::Normal) => self.arrival_bell[end] = false,
+            Action::Departs(_) => (self.block.stage, self.tol_bell) = (Stage::Occupied, true),
+            Action::Reset => *self = Podanur::default(),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn line_clear(&self, from: End) -> bool {
+        self.block.stage_from(from) == Stage::Clear
+    }
+
+    fn arrived(&mut self, at: End, movement: Movement) {
+        self.block.arrived(at, movement);
+        self.arrival_bell[at] = movement.proved;
+    }
+
+    fn is_timing(&self, frame: &Frame, timer: Timer) -> bool {
+        match timer {
+            Timer::Cancel => self.block.stage == Stage::Cancelling,
+            Timer::Exchange => self.exchange(frame).is_some(),
+        }
+    }
+
+    fn expire(&mut self, frame: &Frame, timer: Timer) {
+        if timer == Timer::Cancel {
+            self.block.stage = Stage::Cancelled;
+        } else if let Some(block) = self.exchange(frame) {
+            *self = Podanur { block, ..Podanur::default() };
+        }
+    }
+
+    fn counting(&self, frame: &Frame, end: End) -> [bool; 2] {
+        [sends(&frame.cabin[end], Button::Cancel), false]
+    }
+
+    fn show(&self, frame: &Frame, end: End, out: &mut Readout) {
+        let (cabin, position) = (&frame.cabin[end], self.block.position[end]);
+        let asked = cabin.down.has(Button::Bpb) || cabin.down.has(Button::PanelLamp);
+        let lss_off = out.get(end, Indication::Lss) == 1;
+        let hindrance = self.request(frame, end).and_then(Result::err);
+        let hindrance = hindrance.filter(|&refusal| refusal != Refusal::NothingToClose);
+        out.set(end, Indication::Stage, self.block.stage_from(end));
+        out.set(end, Indication::Block, position);
+        out.set(end, Indication::ClosedLamp, asked && position == Position::Closed);
+        out.set(end, Indication::TgtLamp, asked && position == Position::Tgt);
+        out.set(end, Indication::TcfLamp, asked && position == Position::Tcf);
+        out.set(end, Indication::Snr, asked && cabin.levers_normal());
+        out.set(end, Indication::LssOnLamp, asked && !lss_off);
+        out.set(end, Indication::LssOffLamp, asked && lss_off);
+        out.set(end, Indication::Tol, self.block.shows_tol(end));
+        out.set(end, Indication::Free, self.block.stage_from(end) == Stage::Cancelled);
+        out.set(end, Indication::TolBell, self.tol_bell && end != self.block.sender);
+        out.set(end, Indication::ArrivalBell, self.arrival_bell[end]);
+        out.set(end, Indication::Hindrance, hindrance.map_or(0, |refusal| refusal as u32 + 1));
+    }
+}

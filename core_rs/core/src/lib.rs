@@ -1,0 +1,31 @@
+//! Indian Railways block instruments, with no clock and no I/O.
+//!
+//! [`Interlock`] is the timeless transition function that the proof explores. [`Section`] adds
+//! what only counts or keeps time: bells, debouncing, timers, counters and token numbers.
+#![forbid(unsafe_code)]
+#![cfg_attr(not(test), deny(clippy::unwrap_used, clippy::expect_used, clippy::panic))]
+
+mod action;
+mod bell;
+mod contact;
+mod frame;
+pub mod guard;
+mod indication;
+mod instrument;
+mod interlock;
+mod ledger;
+mod refusal;
+mod section;
+mod settings;
+mod words;
+
+pub use action::Action;
+pub use bell::Code;
+pub use indication::{Changes, Indication, Readout, Scale, Scope};
+pub use interlock::{Interlock, Timer};
+pub use refusal::Refusal;
+pub use section::{Outcome, Section};
+pub use settings::Settings;
+pub use words::{
+    Button, End, Key, Kind, Lever, LssControl, Needle, Position, Stage, Switch, Throw, WordError,
+};

@@ -1,0 +1,248 @@
+//! A block section in time: the interlock, with its bells, timers, counters and token numbers.
+
+use serde::{Deserialize, Serialize};
+
+use crate::action::Action;
+use crate::bell::Bell;
+use crate::contact::Contacts;
+use crate::indication::{Changes, Indication, Readout, Scope};
+use crate::interlock::{Interlock, Timer};
+use crate::ledger::Ledger;
+use crate::refusal::{Refusal, Verdict};
+use crate::settings::Settings;
+use crate::words::{End, Ends, Kind};
+
+/// How long Podanur's buttons must be held for the instruments to exchange their codes.
+const EXCHANGE_MS: u64 = 1500;
+
+/// What came of an action, or of letting time pass.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Outcome {
+    /// Why the action was not done.
+    pub refusal: Option<Refusal>,
+    /// What changed, including by the time that passed before the action.
+    pub changes: Changes,
+    /// When something will next change by itself.
+    pub deadline_ms: Option<u64>,
+}
+
+/// Everything that is stored. The readout follows from it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+struct State {
+    settings: Settings,
+    now_ms: u64,
+    interlock: Interlock,
+    bells: Ends<Bell>,
+    contacts: Contacts,
+    timers_ms: [Option<u64>; 2],
+    counters: Ends<[u32; 2]>,
+    jerks: Ends<u32>,
+    ledger: Ledger,
+}
+
+/// A block section. The same actions at the same times always give the same state.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "State", into = "State")]
+pub struct Section {
+    state: State,
+    readout: Readout,
+}
+
+impl From<Section> for State {
+    fn from(section: Section) -> State {
+        section.state
+    }
+}
+
+impl TryFrom<State> for Section {
+    type Error = &'static str;
+
+    fn try_from(state: State) -> Result<Section, Self::Error> {
+        let tallies =
+            |&end: &End| state.ledger.races[end].len() == state.interlock.stock(end).into();
+        if state.settings.kind != state.interlock.kind() || !End::ALL.iter().all(tallies) {
+            return Err("its parts disagree with one another");
+        }
+        Ok(Section::showing(state))
+    }
+}
+
+impl Section {
+    /// A section at time 0, with the line closed.
+    pub fn new(settings: Settings) -> Section {
+        Section::showing(State {
+            settings,
+            now_ms: 0,
+            interlock: Interlock::new(&settings),
+            bells: Ends::default(),
+            contacts: Contacts::default(),
+            timers_ms: [None; 2],
+            counters: Ends::default(),
+            jerks: Ends::default(),
+            ledger: Ledger::new(settings.tokens),
+        })
+    }
+
+    fn showing(state: State) -> Section {
+        let mut section = Section { state, readout: Readout::default() };
+        section.report(Ok(()));
+        section
+    }
+
+    /// How it is set up.
+    pub fn settings(&self) -> &Settings {
+        &self.state.settings
+    }
+
+    /// The latest time that it has been given.
+    pub fn now_ms(&self) -> u64 {
+        self.state.now_ms
+    }
+
+    /// Every indication.
+    pub fn readout(&self) -> &Readout {
+        &self.readout
+    }
+
+    /// The locks alone.
+    pub fn interlock(&self) -> &Interlock {
+        &self.state.interlock
+    }
+
+    /// The numbers of the tokens in this end's instrument, the next to drop first.
+    pub fn tokens(&self, end: End) -> &[u8] {
+        &self.state.ledger.races[end]
+    }
+
+    /// When this timer runs out, if it is running.
+    pub fn timer_ms(&self, timer: Timer) -> Option<u64> {
+        self.state.timers_ms[timer as usize]
+    }
+
+    /// When something will next change by itself.
+    pub fn deadline_ms(&self) -> Option<u64> {
+        self.state.deadline_ms()
+    }
+
+    /// Let time pass. Time never runs backwards: an earlier time counts as the latest one.
+    pub fn advance(&mut self, now_ms: u64) -> Outcome {
+        self.state.advance(now_ms);
+        self.report(Ok(()))
+    }
+
+    /// Let time pass, then do one action.
+    pub fn apply(&mut self, now_ms: u64, action: Action) -> Outcome {
+        self.state.advance(now_ms);
+        let verdict = self.state.act(action);
+        self.report(verdict)
+    }
+
+    fn report(&mut self, verdict: Verdict) -> Outcome {
+        self.state.show(&mut self.readout);
+        let changes = self.readout.take_changes();
+        Outcome { refusal: verdict.err(), changes, deadline_ms: self.deadline_ms() }
+    }
+}
+
+impl State {
+    fn deadline_ms(&self) -> Option<u64> {
+        let [x, y] = &self.bells.0;
+        let [cancel, exchange] = self.timers_ms;
+        [x.due_ms, y.due_ms, self.contacts.due_ms(), cancel, exchange].into_iter().flatten().min()
+    }
+
+    fn advance(&mut self, now_ms: u64) {
+        let now_ms = now_ms.max(self.now_ms);
+        while let Some(due_ms) = self.deadline_ms().filter(|&due_ms| due_ms <= now_ms) {
+            self.now_ms = due_ms.max(self.now_ms);
+            self.fire(due_ms);
+        }
+        self.now_ms = now_ms;
+    }
+
+    fn fire(&mut self, due_ms: u64) {
+        for bell in self.bells.0.iter_mut().filter(|bell| bell.due_ms == Some(due_ms)) {
+            bell.complete(due_ms);
+        }
+        for &timer in Timer::ALL {
+            if self.timers_ms[timer as usize].take_if(|&mut at_ms| at_ms == due_ms).is_some() {
+                self.enter(self.interlock.expire(timer));
+            }
+        }
+        while let Some((end, button)) = self.contacts.settled(due_ms) {
+            let _ = self.act(Action::Release(end, Some(button)));
+        }
+    }
+
+    fn act(&mut self, action: Action) -> Verdict {
+        if let Action::Contact(end, button, closed) = action {
+            crate::guard::possible(action.fits(self.settings.kind), Refusal::NoSuchControl)?;
+            // A wire cannot be refused: on a locked instrument its edge just does nothing.
+            if self.contacts.edge(self.now_ms, end, button, closed) {
+                let _ = self.act(Action::Press(end, button));
+            }
+            return Ok(());
+        }
+        self.enter(self.interlock.step(action)?);
+        match action {
+            Action::Release(end, button) => self.contacts.release(end, button),
+            Action::Handle(end, _) => self.jerks[end.far()] = self.jerks[end.far()].wrapping_add(1),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Move to a new state of the interlock, and make everything that counts or times follow it.
+    fn enter(&mut self, after: Interlock) {
+        let before = std::mem::replace(&mut self.interlock, after);
+        let bell = self.settings.kind.bell();
+        for &end in End::ALL {
+            match (before.is_down(end, bell), after.is_down(end, bell)) {
+                (false, true) => {
+                    self.bells[end].complete(self.now_ms);
+                    self.bells[end.far()].strike(self.now_ms);
+                }
+                (true, false) => self.bells[end.far()].let_go(),
+                _ => {}
+            }
+            let pulses = before.counting(end).into_iter().zip(after.counting(end));
+            for (count, (was, is)) in self.counters[end].iter_mut().zip(pulses) {
+                *count = count.wrapping_add(u32::from(is && !was));
+            }
+            self.ledger.follow(end, after.stock(end));
+        }
+        for (timer, delay_ms) in
+            [(Timer::Cancel, self.settings.cancel_delay_ms), (Timer::Exchange, EXCHANGE_MS)]
+        {
+            let due_ms = &mut self.timers_ms[timer as usize];
+            *due_ms = after
+                .is_timing(timer)
+                .then(|| due_ms.unwrap_or(self.now_ms.saturating_add(delay_ms)));
+        }
+    }
+
+    fn show(&self, out: &mut Readout) {
+        self.interlock.show(out);
+        for &end in End::ALL {
+            let (bell, [first, second]) = (&self.bells[end], self.counters[end]);
+            out.set(end, Indication::Hearing, bell.hearing);
+            out.set(end, Indication::Heard, bell.heard);
+            out.set(end, Indication::Prolonged, bell.prolonged);
+            out.set(end, Indication::Strokes, bell.strokes);
+            out.set(end, Indication::Codes, bell.codes);
+            match self.settings.kind {
+                Kind::NealeBall | Kind::NealeTablet => {
+                    out.set(end, Indication::Jerks, self.jerks[end])
+                }
+                Kind::Daido => {
+                    out.set(end, Indication::Jerks, self.jerks[end]);
+                    out.set(end, Indication::CounterS1, first);
+                    out.set(end, Indication::CounterS2, second);
+                }
+                Kind::Podanur => out.set(end, Indication::Counter, first),
+                Kind::Sge => {}
+            }
+        }
+        out.set(Scope::Section, Indication::TokenNumber, self.ledger.out.unwrap_or(0));
+    }
+}

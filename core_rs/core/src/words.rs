@@ -1,0 +1,245 @@
+//! The fixed sets of the rule book, spelt as the drill language spells them.
+
+use std::fmt::Display;
+use std::marker::PhantomData;
+use std::ops::{Index, IndexMut};
+
+use serde::{Deserialize, Serialize};
+
+macro_rules! words {
+    ($(#[$doc:meta])* $name:ident { $($(#[$each:meta])* $word:ident),+ $(,)? }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+        #[derive(strum::Display, strum::IntoStaticStr, strum::VariantArray, strum::VariantNames)]
+        #[serde(rename_all = "kebab-case")]
+        #[strum(serialize_all = "kebab-case")]
+        #[allow(missing_docs)]
+        pub enum $name { $($(#[$each])* $word),+ }
+
+        impl $name {
+            /// Every value, in order.
+            pub const ALL: &'static [Self] = <Self as strum::VariantArray>::VARIANTS;
+            /// Every value's spelling, in the same order.
+            pub const NAMES: &'static [&'static str] = <Self as strum::VariantNames>::VARIANTS;
+        }
+
+        impl From<$name> for u32 {
+            fn from(word: $name) -> u32 {
+                word as u32
+            }
+        }
+    };
+}
+pub(crate) use words;
+
+words! {
+    /// One of the two stations of a block section.
+    End { #[strum(serialize = "X")] X, #[strum(serialize = "Y")] Y }
+}
+words! {
+    /// A make of block instrument.
+    Kind { NealeBall, NealeTablet, Daido, Podanur, Sge }
+}
+words! {
+    /// A control that springs back when it is let go.
+    Button { Plunger, Pb1, Pb2, Bpb, Tgt, Lcb, Cancel, PanelLamp, Shk, Sck }
+}
+words! {
+    /// A key that can be taken out of the instrument.
+    Key {
+        #[strum(serialize = "sm-key")] Sm,
+        #[strum(serialize = "lss-key")] Lss,
+        #[strum(serialize = "tcf-key")] Tcf,
+        #[strum(serialize = "occ-key")] Occupation,
+        #[strum(serialize = "shunt-key")] Shunt,
+        #[strum(serialize = "siding-key")] Siding,
+    }
+}
+words! {
+    /// A signal lever.
+    Lever { #[strum(serialize = "lss-lever")] LastStop, #[strum(serialize = "home-lever")] Home }
+}
+words! {
+    /// One of Daido's cancelling switches.
+    Switch { S1, S2 }
+}
+words! {
+    /// Where a lever or a switch lies.
+    Throw { Normal, Reverse }
+}
+words! {
+    /// Where a handle or a dial points.
+    Position { Closed, Tgt, Tcf, Clear, Tol }
+}
+words! {
+    /// Where a galvanometer points.
+    Needle { Rest, Left, Right, Deflected }
+}
+words! {
+    /// What frees the Last Stop Signal lever on Neale's instrument (rule 4.16).
+    LssControl { Electric, Key }
+}
+words! {
+    /// How far one Line Clear has got.
+    Stage {
+        Closed,
+        /// The receiving end has turned its handle, and the sending end has not.
+        Accepted,
+        Clear,
+        /// The time release is running.
+        Cancelling,
+        Cancelled,
+        Occupied,
+        Arrived,
+        /// The train is back where it started.
+        Returned,
+        /// The train is in, but the Home lever went back too soon for the instrument to know.
+        Unproved,
+    }
+}
+
+impl End {
+    /// The station at the other end of the section.
+    pub fn far(self) -> End {
+        match self {
+            End::X => End::Y,
+            End::Y => End::X,
+        }
+    }
+}
+
+impl Kind {
+    /// Whether a token is the authority to proceed.
+    pub fn has_tokens(self) -> bool {
+        matches!(self, Kind::NealeBall | Kind::NealeTablet)
+    }
+
+    /// The button that rings the far bell.
+    pub fn bell(self) -> Button {
+        self.buttons()[0]
+    }
+
+    /// Its buttons, the bell's first.
+    pub fn buttons(self) -> &'static [Button] {
+        use Button::*;
+        match self {
+            Kind::NealeBall | Kind::NealeTablet | Kind::Sge => &[Plunger],
+            Kind::Daido => &[Pb1, Pb2],
+            Kind::Podanur => &[Bpb, Tgt, Lcb, Cancel, PanelLamp, Shk, Sck],
+        }
+    }
+
+    /// Its keys, the Station Master's first.
+    pub fn keys(self) -> &'static [Key] {
+        match self {
+            Kind::NealeBall | Kind::NealeTablet => &[Key::Sm, Key::Lss, Key::Tcf],
+            Kind::Daido => &[Key::Sm, Key::Occupation],
+            Kind::Podanur => &[Key::Sm, Key::Shunt, Key::Siding],
+            Kind::Sge => &[Key::Sm, Key::Shunt],
+        }
+    }
+
+    /// Its switches.
+    pub fn switches(self) -> &'static [Switch] {
+        if self == Kind::Daido { Switch::ALL } else { &[] }
+    }
+
+    /// The positions of its handle. Podanur has none.
+    pub fn positions(self) -> &'static [Position] {
+        match self {
+            Kind::Podanur => &[],
+            Kind::Sge => &[Position::Closed, Position::Clear, Position::Tol],
+            _ => &[Position::Closed, Position::Tgt, Position::Tcf],
+        }
+    }
+
+    /// The kind with this name.
+    pub fn parse(word: &str) -> Result<Kind, WordError> {
+        pick(Some(word), "an instrument", Kind::ALL)
+    }
+}
+
+/// A word that does not belong where it stands.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("expected {wanted}, found {found:?}")]
+pub struct WordError {
+    /// The word, or nothing if the text ended too soon.
+    pub found: String,
+    /// What should stand there, in plain words.
+    pub wanted: &'static str,
+    /// Every word that could stand there, where that is a fixed set.
+    pub choices: Vec<String>,
+}
+
+impl WordError {
+    pub(crate) fn new(found: Option<&str>, wanted: &'static str, choices: Vec<String>) -> Self {
+        let found = found.unwrap_or_default().chars().take(60).collect();
+        WordError { found, wanted, choices }
+    }
+}
+
+pub(crate) fn spellings<T: Display>(choices: &[T]) -> Vec<String> {
+    choices.iter().map(T::to_string).collect()
+}
+
+pub(crate) fn find<T: Copy + Into<&'static str>>(word: Option<&str>, choices: &[T]) -> Option<T> {
+    let word = word?;
+    choices.iter().copied().find(|&choice| choice.into().eq_ignore_ascii_case(word))
+}
+
+pub(crate) fn pick<T: Copy + Display + Into<&'static str>>(
+    word: Option<&str>,
+    wanted: &'static str,
+    choices: &[T],
+) -> Result<T, WordError> {
+    find(word, choices).ok_or_else(|| WordError::new(word, wanted, spellings(choices)))
+}
+
+/// One of something for each end.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) struct Ends<T>(pub [T; 2]);
+
+impl<T> Ends<T> {
+    pub fn both(&self, holds: impl Fn(&T) -> bool) -> bool {
+        self.0.iter().all(holds)
+    }
+}
+
+impl<T> Index<End> for Ends<T> {
+    type Output = T;
+    fn index(&self, end: End) -> &T {
+        &self.0[end as usize]
+    }
+}
+
+impl<T> IndexMut<End> for Ends<T> {
+    fn index_mut(&mut self, end: End) -> &mut T {
+        &mut self.0[end as usize]
+    }
+}
+
+/// A set of up to 16 words. It is stored by number, so new words go at the end of their enum.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(transparent, bound = "")]
+pub(crate) struct Set<T>(u16, #[serde(skip)] PhantomData<T>);
+
+impl<T> Default for Set<T> {
+    fn default() -> Self {
+        Set(0, PhantomData)
+    }
+}
+
+impl<T: Into<u32>> Set<T> {
+    pub fn has(&self, word: T) -> bool {
+        self.0 >> word.into() & 1 == 1
+    }
+
+    pub fn put(&mut self, word: T, present: bool) {
+        let bit = 1 << word.into();
+        self.0 = if present { self.0 | bit } else { self.0 & !bit };
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0 == 0
+    }
+}

@@ -1,0 +1,1 @@
+"""Pins and sound. No railway rules, and no Kivy."""

@@ -1,0 +1,1 @@
+"""Line Clear: Indian Railways block instruments on a kiosk. A demonstrator only."""
