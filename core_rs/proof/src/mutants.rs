@@ -1,0 +1,62 @@
+//! Shows that the proof can fail: each interlock is removed in turn, and must be missed.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use lineclear_core::Kind;
+use lineclear_core::guard::mutants::remove;
+
+use crate::model::Case;
+use crate::{explore, save};
+
+/// One token at each end reaches every lock, and soonest.
+const CASES: &[Case] = &[
+    Case { kind: Kind::NealeBall, options: &[("tokens", "1,1"), ("lss-control", "key")] },
+    Case { kind: Kind::NealeBall, options: &[("tokens", "1,1")] },
+    Case { kind: Kind::Sge, options: &[] },
+    Case { kind: Kind::Daido, options: &[] },
+    Case { kind: Kind::Podanur, options: &[] },
+];
+
+/// The file and line of every call of `lock` and `interlock` in the core.
+fn interlocks(root: &Path, folder: &Path) -> Vec<(String, u32)> {
+    let mut found = vec![];
+    let entries = fs::read_dir(folder).expect("the core's source is beside the proof");
+    for path in entries.flatten().map(|entry| entry.path()) {
+        if path.is_dir() {
+            found.extend(interlocks(root, &path));
+        } else if !path.ends_with("guard.rs") {
+            let file = path.strip_prefix(root).unwrap_or(&path).display().to_string();
+            for (number, line) in (1..).zip(fs::read_to_string(&path).unwrap_or_default().lines()) {
+                let calls = line.replace("fn interlock(", "").matches("lock(").count();
+                assert!(calls <= 1, "{file}:{number}: put each interlock on a line of its own");
+                found.extend((calls == 1).then(|| (file.clone(), number)));
+            }
+        }
+    }
+    found.sort();
+    found
+}
+
+pub fn check(drills: Option<&Path>) -> bool {
+    let root = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../core/src");
+    let sites = interlocks(&root, &root);
+    let mut caught = 0;
+    for (file, line) in &sites {
+        remove(file, *line);
+        let own =
+            |case: &Case| file.contains(case.kind.to_string().split('-').next().unwrap_or(""));
+        let shared = !CASES.iter().any(own);
+        let mut cases = CASES.iter().filter(|case| shared || own(case));
+        match cases.find_map(|&case| explore(case).failures.into_iter().next()) {
+            Some((property, drill)) => {
+                println!("caught    {file}:{line}  {property}");
+                save(drills, &format!("{file} {line}"), &drill);
+                caught += 1;
+            }
+            None => println!("SURVIVED  {file}:{line}"),
+        }
+    }
+    println!("{caught} of {} removed interlocks were caught", sites.len());
+    caught == sites.len() && caught > 0
+}

@@ -1,0 +1,220 @@
+//! What must always hold, written from the rule book and not from the code that it checks.
+
+use lineclear_core::{Action, Button, End, Indication, Key, Kind, Lever, Position, Throw, Timer};
+
+use crate::history::History;
+use crate::model::{Case, Move};
+use crate::view::{View, both};
+
+/// One transition, with the history up to it (`was`) and including it (`now`).
+pub struct Step<'a> {
+    pub case: &'a Case,
+    pub before: &'a View,
+    pub was: &'a History,
+    pub made: Move,
+    pub after: &'a View,
+    pub now: &'a History,
+}
+
+type Rule = (&'static str, fn(&Step) -> bool);
+
+pub const RULES: &[Rule] = &[
+    ("two trains are never on one line", one_train),
+    ("at most one token is out, and tokens are conserved", tokens_conserved),
+    ("no Last Stop Signal is OFF without Line Clear", signal_needs_line_clear),
+    ("no section closes on a train", never_closes_on_a_train),
+    ("the two ends never both send, nor both receive", one_direction),
+    ("a train obeys the signals, and carries the token", trains_obey),
+    ("the Station Master's key locks the instrument", sm_key_locks),
+    ("the block state changes only with co-operation", co_operation),
+    ("the block state changes only with levers normal and keys in", levers_and_keys),
+    ("Line Clear is given from a closed line, and used once", opening),
+    ("a line closes only when its train is accounted for, and in order", closing),
+    ("control keys and the signal lever lock one another", key_locks),
+    ("the time release runs only for a train that has not left", time_release),
+];
+
+impl Step<'_> {
+    fn action(&self) -> Option<Action> {
+        match self.made {
+            Move::Do(action) => Some(action),
+            _ => None,
+        }
+    }
+
+    fn is_reset(&self) -> bool {
+        self.action() == Some(Action::Reset)
+    }
+
+    /// Whether an operator has changed this end's handle or block state.
+    fn turned(&self, end: End) -> bool {
+        !self.is_reset() && self.before.position(end) != self.after.position(end)
+    }
+
+    fn turned_to(&self, end: End, to: Position) -> bool {
+        self.turned(end) && self.after.position(end) == to
+    }
+
+    /// Whether this end had Line Clear that was neither used nor being cancelled.
+    fn may_send(view: &View, history: &History, end: End) -> bool {
+        let journey = history.from(end);
+        view.shows_line_clear(end) && !journey.departed && !journey.cancel_asked
+    }
+}
+
+fn one_train(it: &Step) -> bool {
+    let after = it.after;
+    both(|end| after.trains_from(end) <= 1) && (after.trains() <= 1 || !after.is_single_line())
+}
+
+fn tokens_conserved(it: &Step) -> bool {
+    let drawn = it.after.tokens_out() > it.before.tokens_out();
+    it.after.tokens_out() <= 1
+        && it.after.tokens() == it.before.tokens()
+        && (!drawn || !both(|end| !it.turned_to(end, Position::Tgt)))
+}
+
+fn signal_needs_line_clear(it: &Step) -> bool {
+    both(|end| {
+        let pulled = it.action() == Some(Action::Lever(end, Lever::LastStop, Throw::Reverse));
+        let earned = it.after.is(end, Indication::LssLever) && !it.now.passed(end);
+        let clear = Step::may_send(it.after, it.now, end);
+        (!it.after.is(end, Indication::Lss) || (clear && earned)) && (!pulled || clear)
+    })
+}
+
+fn never_closes_on_a_train(it: &Step) -> bool {
+    let after = it.after;
+    if after.is_single_line() {
+        return after.trains() + after.tokens_out() == 0 || both(|end| !after.is_closed(end));
+    }
+    both(|from| {
+        let dials = [(from, Indication::TgtDial), (from.far(), Indication::TcfDial)];
+        let at_tol = dials.iter().all(|&(end, dial)| after.points(end, dial) == Position::Tol);
+        at_tol || after.trains_from(from) == 0
+    })
+}
+
+fn one_direction(it: &Step) -> bool {
+    let same = it.after.position(End::X) == it.after.position(End::Y);
+    !same || it.after.is_closed(End::X) || !it.after.is_single_line()
+}
+
+fn trains_obey(it: &Step) -> bool {
+    let before = it.before;
+    match it.action() {
+        Some(Action::Departs(end)) => {
+            before.is(end, Indication::Lss)
+                && (before.pilot_has_token(end) || !before.kind.has_tokens())
+        }
+        Some(Action::Enters(end) | Action::Arrives(end)) => {
+            before.is(end, Indication::Home) || before.is(end, Indication::Entering)
+        }
+        _ => true,
+    }
+}
+
+fn sm_key_locks(it: &Step) -> bool {
+    let keyed = |end| it.before.is(end, Key::Sm);
+    let allowed = match it.action() {
+        Some(Action::Handle(end, _) | Action::Switch(end, ..) | Action::InsertToken(end)) => {
+            keyed(end)
+        }
+        Some(Action::Insert(end, Key::Occupation) | Action::Remove(end, Key::Occupation)) => {
+            keyed(end)
+        }
+        _ => true,
+    };
+    let free = |button| matches!(button, Button::Bpb | Button::PanelLamp);
+    let buttons = it.after.kind.buttons();
+    let locked = |end| buttons.iter().all(|&button| free(button) || !it.after.is(end, button));
+    allowed && both(|end| it.after.is(end, Key::Sm) || locked(end))
+}
+
+fn co_operation(it: &Step) -> bool {
+    use Button::*;
+    let before = it.before;
+    both(|end| {
+        let far = end.far();
+        !it.turned(end)
+            || match (before.kind, it.after.position(end)) {
+                (Kind::Sge, _) => before.is(end, Plunger),
+                (Kind::Daido, _) => before.holds(far, [Pb1, Pb2]),
+                (Kind::Podanur, Position::Tgt) => {
+                    before.holds(end, [Bpb, Tgt]) && !before.holds(far, [Bpb, Tgt])
+                }
+                (Kind::Podanur, Position::Tcf) => it.turned_to(far, Position::Tgt),
+                (Kind::Podanur, _) => {
+                    before.holds(end, [Bpb, Lcb]) || it.was.from(end).proved_at(far)
+                }
+                _ => before.is(far, Plunger) && !before.is(end, Plunger),
+            }
+    })
+}
+
+fn levers_and_keys(it: &Step) -> bool {
+    both(|end| {
+        let changes = it.is_reset() || (it.turned(end) && it.before.is_single_line());
+        !changes || (it.before.levers_normal() && it.before.control_keys_in(end))
+    })
+}
+
+fn opening(it: &Step) -> bool {
+    let before = it.before;
+    both(|end| {
+        let from_closed = before.line_closed(end);
+        let accepted = before.position(end.far()) == Position::Tcf && !it.was.from(end).given;
+        let may_send = if before.kind == Kind::Podanur { from_closed } else { accepted };
+        (!it.turned_to(end, Position::Tcf) || from_closed)
+            && (!it.turned_to(end, Position::Tgt) || may_send)
+    })
+}
+
+fn closing(it: &Step) -> bool {
+    let before = it.before;
+    both(|end| {
+        let far = end.far();
+        if !before.is_single_line() {
+            let journey = it.was.from(far);
+            let freed = journey.proved_at(end) && !before.is(end, Indication::HomeLever);
+            return !it.turned(end) || !journey.must_lock || freed;
+        }
+        if !it.turned_to(end, Position::Closed) || before.is_closed(far) {
+            return true;
+        }
+        let sender = if before.position(end) == Position::Tgt { end } else { far };
+        let journey = it.was.from(sender);
+        let through = journey.proved_at(sender.far());
+        let pushed_back = journey.proved_at(sender) && journey.push_back_recorded;
+        let over = through || pushed_back || journey.time_run || !journey.given;
+        let first = if through { sender } else { sender.far() };
+        (over || before.kind.has_tokens()) && (end == first || before.kind == Kind::Podanur)
+    })
+}
+
+fn key_locks(it: &Step) -> bool {
+    let (before, after) = (it.before, it.after);
+    let removal = match it.made {
+        Move::Do(Action::Remove(end, key)) | Move::Extract(end, _, key) => {
+            let (position, pressed) = (before.position(end), matches!(it.made, Move::Extract(..)));
+            match (key, before.kind) {
+                (Key::Sm, _) | (Key::Shunt, Kind::Sge) => true,
+                (Key::Lss, _) => position == Position::Tgt,
+                (Key::Tcf, _) => position == Position::Tcf,
+                (Key::Occupation, _) => position != Position::Tcf,
+                (Key::Shunt, _) => position != Position::Tcf && pressed,
+                (Key::Siding, _) => position != Position::Closed && pressed,
+            }
+        }
+        _ => true,
+    };
+    let frees_lever = |end| match after.kind {
+        Kind::Sge => after.is(end, Key::Shunt),
+        _ => !it.case.options.contains(&("lss-control", "key")) || !after.is(end, Key::Lss),
+    };
+    removal && both(|end| frees_lever(end) || !after.is(end, Indication::LssLever))
+}
+
+fn time_release(it: &Step) -> bool {
+    it.made != Move::Expire(Timer::Cancel) || !both(|end| !it.was.from(end).cancel_asked)
+}

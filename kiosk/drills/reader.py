@@ -1,0 +1,36 @@
+"""Reads a drill file whole, so that a misspelt step is found before any step is played."""
+
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+from kiosk.drills.steps import Start, Step, parse_step
+from kiosk.errors import FileError, WordError
+from kiosk.textfile import read_text
+
+
+class Line(NamedTuple):
+    """One step, and where it was written."""
+
+    number: int
+    text: str
+    step: Step
+
+
+def read_drill(path: Path) -> list[Line]:
+    """Every step in the file."""
+    parse = lru_cache(maxsize=4096)(parse_step)
+    lines, kind = [], None
+    for number, written in enumerate(read_text(path).split("\n"), start=1):
+        if not (text := " ".join(written.partition("#")[0].split())):
+            continue
+        try:
+            step = parse(kind, text)
+        except WordError as error:
+            raise FileError(path, number, error) from None
+        if isinstance(step, Start):
+            kind = step.kind
+        lines.append(Line(number, text, step))
+    if not lines:
+        raise FileError(path, None, "it has no steps. Begin with one such as 'section neale-ball'.")
+    return lines
