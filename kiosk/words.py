@@ -2,6 +2,8 @@
 
 from functools import cache, lru_cache
 
+import msgspec
+
 from kiosk._core import Action, Vocabulary
 
 ENDS = ("X", "Y")
@@ -31,3 +33,34 @@ def has_tokens(kind: str) -> bool:
 def buttons_down(kind: str, shown: Shown, end: str) -> set[str]:
     """The buttons that are held at one end."""
     return {button for button in vocabulary(kind).buttons if shown[end][button] == "down"}
+
+
+def position(shown: Shown, end: str) -> str:
+    """Where the handle is, or on Podanur the block state."""
+    return shown[end].get("handle") or shown[end]["block"]
+
+
+class Station(msgspec.Struct, frozen=True):
+    """A station's names. `local_name` is in the region's own script."""
+
+    name: str
+    code: str
+    local_name: str = ""
+
+
+class Route(msgspec.Struct, frozen=True):
+    """The two stations, and the class of the tokens that fit between them."""
+
+    stations: dict[str, Station] = msgspec.field(default_factory=lambda: dict(_STATIONS))
+    token_class: str = "A"
+
+    def name(self, end: str) -> str:
+        """The name of the station at one end."""
+        return self.stations[end].name
+
+    def token(self, number: int | str) -> str:
+        """A token as it is spoken and written: its class, then its number."""
+        return f"{self.token_class} {number}"
+
+
+_STATIONS = {"X": Station("Anandpur", "ANP", "आनंदपुर"), "Y": Station("Belgaon", "BLG", "बेलगाँव")}

@@ -30,8 +30,10 @@ class Do:
 
     action: Action
 
-    def __str__(self) -> str:
-        return str(self.action)
+    @property
+    def words(self) -> list[str]:
+        """Its clean spelling, word by word."""
+        return str(self.action).split()
 
 
 @dataclass(frozen=True, slots=True)

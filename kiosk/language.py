@@ -1,0 +1,44 @@
+"""Sentences travel as `Text`, and are put into the reader's language only when shown."""
+
+import gettext
+from functools import cache
+from pathlib import Path
+
+import msgspec
+
+CATALOGUES = Path(__file__).with_name("locale")
+
+
+class Text(msgspec.Struct, frozen=True, array_like=True):
+    """An English sentence with `{name}` gaps, and what fills them. A filling stays as it is."""
+
+    words: str
+    fillings: "dict[str, str | Text]" = {}
+
+    def render(self, language: str = "en") -> str:
+        """The sentence in this language, or in English where its catalogue lacks it."""
+        fillings = {
+            name: value.render(language) if isinstance(value, Text) else value
+            for name, value in self.fillings.items()
+        }
+        return _catalogue(language).gettext(self.words).format_map(fillings) if self.words else ""
+
+
+def text(words: str, /, **fillings: "str | int | Text") -> Text:
+    """Mark a sentence for translation."""
+    return Text(words, {k: str(v) if isinstance(v, int) else v for k, v in fillings.items()})
+
+
+def verbatim(words: str | int) -> Text:
+    """Words that are never translated, such as a name or a number."""
+    return text("{it}", it=words)
+
+
+def languages() -> list[str]:
+    """English, and each language that has a catalogue."""
+    return ["en", *sorted(it.parents[1].name for it in CATALOGUES.glob("*/*/lineclear.mo"))]
+
+
+@cache
+def _catalogue(language: str) -> gettext.NullTranslations:
+    return gettext.translation("lineclear", CATALOGUES, [language], fallback=True)

@@ -1,0 +1,162 @@
+"""Says what to do next, in one sentence, and why. A procedure may give its own words instead."""
+
+import msgspec
+
+from kiosk.drills.steps import Do, Ring
+from kiosk.language import Text, text
+from kiosk.rulebook.names import CONTROLS, POSITIONS, beats, meaning
+from kiosk.rulebook.procedure import Duty, Say
+from kiosk.words import Route, bell_button, far
+
+_WHY = {
+    "sm-key": text("With this key out, nobody else can work your instrument."),
+    "lss-lever": text("This signal guards the way into the section. It needs Line Clear."),
+    "home-lever": text("This signal guards the way into your station."),
+    "handle": text("It shows the state of the line, and turns only when that is safe."),
+    "token": text("Only one token can be out, so only one train can be on the line."),
+}
+_TOKEN_PLACES = {"hand": "token", "collect": "pilot", "insert": "receiver"}
+
+
+class Advice(msgspec.Struct, frozen=True, kw_only=True):
+    """The coach's line."""
+
+    words: Text
+    why: Text | None = None
+    slip: Text | None = None
+    rule: str = ""
+    step: int = 0
+    steps: int = 0
+    glow: tuple[str, ...] = ()
+    """The controls to touch, such as `X plunger` or `Y handle tcf`."""
+    yours: bool = False
+    """Whether a person is being waited for."""
+
+
+def instruct(kind: str, duty: Duty) -> Text:
+    """The step as an order to whoever must do it."""
+    match duty.step:
+        case Ring():
+            return _ring(duty.step, bool(duty.answers))
+        case Say():
+            return text("Speak on the telephone.")
+        case Do(words=[end, verb, *rest]):
+            return _operate(kind, verb, rest, bool(duty.holds.get(end)))
+    return text("Wait for the instrument.")
+
+
+def _ring(ring: Ring, answering: bool) -> Text:
+    verb = text("Answer with") if answering else text("Ring")
+    gaps = {"verb": verb, "beats": beats(ring.code), "meaning": meaning(ring.code)}
+    if len(ring.held) > 1:
+        words = text("{verb} {beats}. Keep the last one down, with {other}.").words
+        return text(words, other=CONTROLS[ring.held[1]], **gaps)
+    if ring.held:
+        return text("{verb} {beats}, and keep the last one down.", **gaps)
+    return text("{verb} {beats}: “{meaning}”.", **gaps)
+
+
+def _operate(kind: str, verb: str, rest: list[str], holding: bool) -> Text:
+    control = CONTROLS.get(rest[0] if rest else bell_button(kind), text(""))
+    match [verb, *rest]:
+        case ["departs", _]:
+            return text("Watch the train leave.")
+        case ["enters" | "arrives", _]:
+            return text("Wait until the whole train is in.")
+        case ["reset"]:
+            return text("The section is stuck. The signal technician is on the way.")
+        case ["release", *_]:
+            return text("Let go.")
+        case ["press", _]:
+            both = text("Keep it down, and press {control} as well.", control=control)
+            return both if holding else text("Press {control}, and keep it down.", control=control)
+        case ["turn", "handle", to]:
+            if holding:
+                return text("Still pressing, turn the handle to {to}.", to=POSITIONS[to])
+            return text("Turn the handle to {to}.", to=POSITIONS[to])
+        case ["turn", "s1" | "s2", to]:
+            return text("Turn {control} to {to}.", control=control, to=POSITIONS[to])
+        case ["turn", _, "reverse"]:
+            return text("Pull {control}.", control=control)
+        case ["turn", _, _]:
+            return text("Put {control} back.", control=control)
+        case ["hand", _]:
+            return text("Pick up the token, read it, and hand it to the Loco Pilot.")
+        case ["collect", _]:
+            return text("Take the token from the Loco Pilot, and read it.")
+        case ["insert", "token"]:
+            return text("Put the token into the top of the instrument.")
+        case ["insert", _]:
+            return text("Put in {control}.", control=control)
+    return text("Take out {control}.", control=control)
+
+
+def narrate(kind: str, duty: Duty, route: Route) -> Text:
+    """What a person should do while the step is somebody else's."""
+    if duty.end is None:
+        return instruct(kind, duty)
+    station = route.name(duty.end)
+    match duty.step:
+        case Ring():
+            return text("Listen: {station} is ringing.", station=station)
+        case Say():
+            return text("Listen: {station} is on the telephone.", station=station)
+        case Do(words=[_, "turn", "handle", _]):
+            return text("{station} is turning the handle.", station=station)
+        case Do(words=[_, _, "token"]):
+            return text("{station} is dealing with the token.", station=station)
+        case Do(words=[_, "turn", "lss-lever" | "home-lever", _]):
+            return text("{station} is working the signals.", station=station)
+    return text("Wait for {station}.", station=station)
+
+
+def caption(kind: str, duty: Duty, route: Route) -> Text:
+    """The other station's step, for a person who is waiting on it."""
+    station = route.name(duty.end or duty.sender)
+    return text("At {station}: {step}", station=station, step=instruct(kind, duty))
+
+
+def keep_holding(kind: str) -> Text:
+    """What to say to a person whose prolonged beat has still to do its work."""
+    if kind == "podanur":
+        return text("Keep both buttons down until the lamps change.")
+    if kind == "daido":
+        return text("Keep both buttons down until the needle jerks.")
+    return text("Keep the plunger down until the needle jerks.")
+
+
+def explain(kind: str, duty: Duty, route: Route) -> Text | None:
+    """Why the step is done, where the procedure does not say."""
+    match duty.step:
+        case Ring(end, _, held) if held and kind not in ("sge", "podanur"):
+            return text("Your current frees the handle at {there}.", there=route.name(far(end)))
+        case Ring(_, _, held) if held:
+            return text("One finger? Slide from the bell on to the other control.")
+        case Ring() if duty.answers:
+            return text("A signal counts only once it has been repeated back.")
+        case Ring(end):
+            there = route.name(far(end))
+            return text("Each press strikes the bell at {there} once.", there=there)
+        case Say():
+            return text("Numbers are said and repeated, so that neither end can mistake them.")
+        case Do(words=[_, _, control, *_]):
+            return _WHY.get(control)
+    return None
+
+
+def glow(kind: str, duty: Duty) -> tuple[str, ...]:
+    """The controls to touch for this step."""
+    match duty.step:
+        case Ring(end, _, held):
+            return tuple(f"{end} {button}" for button in held or [bell_button(kind)])
+        case Say(end):
+            return (f"{end} telephone",)
+        case Do(words=[end, verb, "token"]):
+            return (f"{end} {_TOKEN_PLACES[verb]}",)
+        case Do(words=[end, "turn", "handle", to]):
+            return (f"{end} handle {to}",)
+        case Do(words=[end, _, control, *_]):
+            return (f"{end} {control}",)
+        case Do(words=[end, "release"]):
+            return (f"{end} {bell_button(kind)}",)
+    return ()

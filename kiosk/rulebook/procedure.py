@@ -1,0 +1,94 @@
+"""A procedure: one table of the rule book, as steps that people and the robot can follow."""
+
+from dataclasses import dataclass, field
+
+from kiosk.drills.steps import Do, Expect, Ring
+from kiosk.words import ENDS, Shown, far, position
+
+Phase = tuple[tuple[str, ...], ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Say:
+    """`S say WORDS`, on the telephone."""
+
+    end: str
+    words: str
+
+
+@dataclass(frozen=True, slots=True)
+class Hold:
+    """Buttons that stay down, and the step at which they went down."""
+
+    buttons: tuple[str, ...]
+    began: int
+
+
+@dataclass(frozen=True, slots=True)
+class Duty:
+    """One step of a procedure, with what the coach says of it."""
+
+    step: Do | Ring | Expect | Say
+    sender: str
+    """The end whose train it concerns."""
+    rule: str = ""
+    coach: str = ""
+    why: str = ""
+    optional: bool = False
+    answers: Ring | None = None
+    """The other end's signal, if this step acknowledges one."""
+    holds: dict[str, Hold] = field(default_factory=dict)
+    """What each end should be keeping down."""
+
+    @property
+    def end(self) -> str | None:
+        """The station whose Station Master does it, if anyone's does."""
+        match self.step:
+            case Ring(end) | Say(end):
+                return end
+            case Do() if self.step.words[0] in ENDS:
+                return self.step.words[0]
+        return None
+
+
+@dataclass(frozen=True, slots=True)
+class Procedure:
+    """A procedure for one instrument, with one end as the sender."""
+
+    id: str
+    sender: str
+    title: str
+    receiving_title: str
+    done: str
+    duties: tuple[Duty, ...]
+    lines: tuple[str, ...] = ENDS
+    """The lines that it works, by the end that each leaves."""
+    phases: tuple[Phase, ...] = ()
+    """The phase before each step, and after the last."""
+
+    def has(self, step: str) -> bool:
+        """Whether this action is one of its steps."""
+        return any(isinstance(it.step, Do) and str(it.step.action) == step for it in self.duties)
+
+    def place(self, shown: Shown, near: int = 0) -> int | None:
+        """The step that fits the instruments: `near` if it does, or else the start of the
+        nearest phase that does, a later one before an earlier one."""
+        now = phase(shown, self.lines)
+        if self.phases[near] == now:
+            return near
+        starts = [i for i, it in enumerate(self.phases) if i == 0 or it != self.phases[i - 1]]
+        here = sum(start <= near for start in starts) - 1
+        fits = [(abs(n - here), -at) for n, at in enumerate(starts) if self.phases[at] == now]
+        return -min(fits)[1] if fits else None
+
+
+def phase(shown: Shown, lines: tuple[str, ...]) -> Phase:
+    """How far the work on these lines has got, leaving out all that can be freely undone.
+
+    A train's arrival starts no new phase, since it may come sooner or later than the bell signals.
+    """
+    tokens_out = shown["section"].get("tokens-out", "0")
+    return tuple(
+        (shown[end]["stage"].replace("arrived", "occupied"), position(shown, far(end)), tokens_out)
+        for end in lines
+    )

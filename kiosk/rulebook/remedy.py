@@ -1,0 +1,68 @@
+"""What must be put right before a step can be done. It asks the instrument, without acting."""
+
+from collections.abc import Iterator
+
+from kiosk._core import Section
+from kiosk.drills.steps import Do, Expect, Ring
+from kiosk.rulebook.procedure import Duty
+from kiosk.words import ENDS, Shown, action, bell_button, far, vocabulary
+
+_LONGEST_CHAIN = 6
+
+
+def remedy(section: Section, shown: Shown, duty: Duty) -> tuple[Do, str] | None:
+    """The first thing to do so that `duty` will work, and the refusal that it cures."""
+    found = None
+    step, refusal = _obstacle(section, shown, duty)
+    for _ in range(_LONGEST_CHAIN):
+        cure = next(_cures(section.kind, shown, step, refusal), None) if refusal else None
+        if cure is None or refusal is None:
+            break
+        found = Do(action(section.kind, cure)), refusal
+        step, refusal = cure.split(), section.refusal(found[0].action)
+    return found
+
+
+def _obstacle(section: Section, shown: Shown, duty: Duty) -> tuple[list[str], str | None]:
+    match duty.step:
+        case Do(done):
+            return duty.step.words, section.refusal(done)
+        case Ring(end, _, held):
+            press = f"{end} press {held[-1] if held else bell_button(section.kind)}"
+            return [end], section.refusal(action(section.kind, press))
+        case Expect():
+            for end in ENDS:
+                if shown[end].get("hindrance", "none") != "none":
+                    return [end], shown[end]["hindrance"]
+    return [], None
+
+
+def _cures(kind: str, shown: Shown, step: list[str], refusal: str) -> Iterator[str]:
+    # The technician's reset belongs to no end, so either may be at fault.
+    ends = [word for word in step if word in ENDS] or list(ENDS)
+    for end in [far(it) for it in ends] if refusal.startswith("far-") else ends:
+        here = shown[end]
+        match refusal:
+            case "sm-key-out":
+                yield f"{end} insert sm-key"
+            case "lever-reversed" | "far-lever-reversed" | "key-in-lever":
+                levers = [it for it in ("lss-lever", "home-lever") if here[it] == "reverse"]
+                yield from (f"{end} turn {lever} normal" for lever in levers)
+            case "control-key-out" | "far-key-out":
+                keys = [key for key in vocabulary(kind).keys[1:] if here[key] == "out"]
+                yield from (f"{end} insert {key}" for key in keys)
+            case "own-plunger-down":
+                yield f"{end} release"
+            case "lss-key-needed":
+                yield f"{end} remove lss-key"
+            case "lss-at-on" | "home-at-on":
+                lever = refusal.replace("at-on", "lever")
+                yield f"{end} turn {lever} {'normal' if here[lever] == 'reverse' else 'reverse'}"
+            case "pilot-has-no-token":
+                yield f"{end} hand token"
+            case "no-token-in-hand" if here["token"] == "pilot":
+                yield f"{end} collect token"
+            case "token-out" if here["token"] != "none":
+                yield f"{end} insert token"
+            case "train-in-section" if shown["section"][f"trains-from-{far(end).lower()}"] != "0":
+                yield f"train arrives {end}"

@@ -1,0 +1,132 @@
+"""The robot Station Master. It has no back door: it works the same controls, at a human pace."""
+
+from collections import deque
+from collections.abc import Callable
+
+from kiosk._core import Action
+from kiosk.drills.steps import Do, Ring
+from kiosk.rulebook.guide import Guide
+from kiosk.rulebook.listener import Listener
+from kiosk.rulebook.procedure import Duty, Say
+from kiosk.words import Shown, action, bell_button, far
+
+THINK_MS, LET_GO_MS, SPEAK_MS, TECHNICIAN_MS = 800, 500, 2200, 5000
+RETRY_MS = 3500
+REPEAT_MS, MOST_REPEATS = 20_000, 3
+"""An unanswered signal is repeated no sooner than this (General Rule 14.05), and not for ever."""
+
+Move = Action | Say
+
+
+def control_of(kind: str, duty: Duty) -> str:
+    """The control that a step works."""
+    match duty.step:
+        case Do(words=[_, _, control, *_]):
+            return control
+        case Say():
+            return "telephone"
+    return bell_button(kind)
+
+
+class Robot:
+    """Does each step that no person is there to do. `is_mine` takes an end and a control."""
+
+    def __init__(
+        self, kind: str, shown: Shown, listener: Listener, is_mine: Callable[[str, str], bool]
+    ) -> None:
+        self._kind, self._shown, self._listener, self._is_mine = kind, shown, listener, is_mine
+        self._task: object = None
+        self._plan: deque[tuple[int, Move]] = deque()
+        self._start_ms: int | None = None
+        self._repeats = 0
+        self._pressed: set[tuple[str, str]] = set()
+        self._lent: tuple[str, int] | None = None
+
+    @property
+    def due_ms(self) -> int | None:
+        """When it will next do something."""
+        return self._plan[0][0] if self._plan else self._start_ms
+
+    def does(self, duty: Duty) -> bool:
+        """Whether this step falls to the robot."""
+        if duty.end is None:
+            return isinstance(duty.step, Do) and duty.step.words[0] == "technician"
+        lent = self._lent is not None and self._lent[0] == duty.end
+        return lent or self._is_mine(duty.end, control_of(self._kind, duty))
+
+    def show(self, guide: Guide) -> None:
+        """Do a person's step for them, and see any prolonged beat through to its end."""
+        if guide.wanted and guide.wanted.end and not self.does(guide.wanted):
+            self._lent = guide.wanted.end, guide.cursor
+            self.think_again()
+
+    def think_again(self) -> None:
+        """Drop whatever it had planned."""
+        self._task, self._start_ms = None, None
+        self._plan.clear()
+
+    def tick(self, now_ms: int, guide: Guide) -> Move | None:
+        """The next thing that it does now, if there is one."""
+        duty = guide.wanted
+        if self._lent and self._lent[1] != guide.cursor and not guide.holds(self._lent[0]):
+            self._lent = None
+        if (task := (guide.cursor, duty)) != self._task:
+            self.think_again()
+            self._task, self._repeats = task, 0
+            delay_ms = self._delay_ms(duty) if duty else None
+            self._start_ms = None if delay_ms is None else now_ms + delay_ms
+        if duty and duty.end and not self.does(duty) and self._listener.is_ringing(duty.end):
+            self._plan.clear()
+        if not self._plan:
+            if stray := self._stray_button(guide):
+                return stray
+            if duty and self._start_ms is not None and self._start_ms <= now_ms:
+                self._begin(now_ms, duty)
+        if not self._plan or self._plan[0][0] > now_ms:
+            return None
+        _, move = self._plan.popleft()
+        if isinstance(move, Action) and (words := str(move).split())[1] == "press":
+            self._pressed.add((words[0], words[2]))
+        return move
+
+    def _delay_ms(self, duty: Duty) -> int | None:
+        if not self.does(duty):
+            signal = duty.answers if isinstance(duty.step, Ring) else None
+            repeatable = signal and not signal.held and self._is_mine(signal.end, self._bell)
+            return REPEAT_MS if repeatable and self._repeats < MOST_REPEATS else None
+        match duty.step:
+            case Say():
+                return THINK_MS if self._lent else SPEAK_MS
+            case Do(words=[_, "release", *_]):
+                return LET_GO_MS
+            case Do(words=["technician", _]):
+                return TECHNICIAN_MS
+        return THINK_MS
+
+    def _begin(self, now_ms: int, duty: Duty) -> None:
+        step = duty.step if self.does(duty) else duty.answers
+        if isinstance(step, Ring):
+            running_on = self._shown[far(step.end)]["hearing"] != "none"
+            if running_on or self._listener.is_ringing(far(step.end)):
+                self._start_ms = now_ms + LET_GO_MS
+                return
+            self._plan.extend((now_ms + at_ms, it) for at_ms, it in step.strokes(self._kind))
+        elif isinstance(step, Do | Say):
+            self._plan.append((now_ms, step.action if isinstance(step, Do) else step))
+        self._repeats += 1
+        again_ms = RETRY_MS if self.does(duty) else self._delay_ms(duty)
+        self._start_ms = None if again_ms is None else self._plan[-1][0] + again_ms
+
+    def _stray_button(self, guide: Guide) -> Action | None:
+        """Let go of a button that it pressed for a step which has since been overtaken."""
+        self._pressed = {it for it in self._pressed if self._shown[it[0]][it[1]] == "down"}
+        step = guide.wanted.step if guide.wanted else None
+        for end, button in sorted(self._pressed):
+            held = step.held if isinstance(step, Ring) and step.end == end else guide.holds(end)
+            if button not in held or self._shown[end][held[0]] == "up":
+                return action(self._kind, f"{end} release {button}")
+        return None
+
+    @property
+    def _bell(self) -> str:
+        return bell_button(self._kind)

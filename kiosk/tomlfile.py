@@ -1,0 +1,214 @@
+"""Reads a TOML file that a person wrote, and finds the line of every fault in it."""
+
+import re
+import tomllib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+from kiosk.errors import FileError, FileErrors, WordError, pick
+from kiosk.textfile import read_text
+
+MAX_LINES, MAX_LINE_LENGTH, MAX_FAULTS = 20_000, 2_000, 50
+
+T = TypeVar("T")
+Place = tuple[str | int, ...]
+
+_TOKEN = re.compile(
+    r'''(?P<kept>\#[^\n]*|"""[\s\S]*?"""|"(?:[^"\\\n]|\\.)*"|'[^'\n]*')
+      | [“”„"](?P<double>[^“”"\n]*)[“”"]
+      | [‘’'](?P<single>[^‘’'\n]*)[‘’']
+      | \b(?P<flag>(?i:true|false))\b
+      | (?P<dash>[–—])''',
+    re.VERBOSE,
+)
+_HEADER = re.compile(r"\s*(\[\[?)([\w\s.\"'-]+)\]\]?\s*(#.*)?$")
+_KEY = re.compile(r"\s*([\w\s.\"'-]+?)\s*=")
+_CURES = {
+    "Invalid value": 'the value is not understood. Put words in straight quotes, like "GPIO17"',
+    "Cannot overwrite": "this name is already set above. Keep only one",
+    "Duplicate": "this name is set twice. Keep only one",
+    "Cannot declare": "this heading already stands above. Keep only one",
+    "Expected '='": "a setting is written name = value, and a comment starts with #",
+    "Expected newline": 'there is more after the value. Put words in quotes, like "5s"',
+    "Illegal character": "a quote is not closed. Add the missing one",
+    "Unescaped": "a backslash inside double quotes must be doubled",
+}
+_KINDS = {str: "words in quotes", bool: "true or false", list: "a list in [ ]", dict: "a table"}
+
+
+def _tidy(token: re.Match[str]) -> str:
+    """Undo what a word processor does to TOML's own marks, and leave people's text alone."""
+    match token.lastgroup:
+        case "double":
+            return f'"{token["double"]}"'
+        case "single":
+            return f"'{token['single']}'"
+        case "flag":
+            return token[0].lower()
+    return "-" if token.lastgroup == "dash" else token[0]
+
+
+def _name(key: str) -> str:
+    return key.strip(" \t\"'").lower().replace("_", "-")
+
+
+def _locate(lines: list[str]) -> dict[Place, int]:
+    """The line of each heading, key, and list item that starts a line."""
+    places: dict[Place, int] = {}
+    table: Place = ()
+    key: Place = ()
+    counts: dict[Place, int] = {}
+    for number, line in enumerate(lines, start=1):
+        if header := _HEADER.match(line):
+            place = table = tuple(map(_name, header[2].split(".")))
+            if header[1] == "[[":
+                counts[table] = counts.get(table, -1) + 1
+                place = table = (*table, counts[table])
+        elif found := _KEY.match(line):
+            place = key = (*table, *map(_name, found[1].split(".")))
+        elif line.lstrip().startswith(("{", '"', "'")):
+            counts[key] = counts.get(key, -1) + 1
+            place = (*key, counts[key])
+        else:
+            continue
+        for length in range(1, len(place)):
+            places.setdefault(place[:length], number)
+        places[place] = number
+    return places
+
+
+class Document:
+    """One file. Faults are gathered as it is read, and `finish` raises them all."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self.faults = path, list[FileError]()
+        self._tables = list[Table]()
+        lines = read_text(path).split("\n")
+        if len(lines) > MAX_LINES:
+            raise FileError(path, None, f"it is over the limit of {MAX_LINES} lines.")
+        for number, line in enumerate(lines, start=1):
+            if len(line) > MAX_LINE_LENGTH:
+                raise FileError(path, number, f"the line is over {MAX_LINE_LENGTH} letters long.")
+        source = _TOKEN.sub(_tidy, "\n".join(lines))
+        self._places = _locate(source.split("\n"))
+        self.root = self.table((), self._parse(source, len(lines)))
+
+    def _parse(self, source: str, last_line: int) -> dict[str, Any]:
+        try:
+            return tomllib.loads(source)
+        except RecursionError:
+            raise FileError(self.path, None, "its brackets are nested too deeply.") from None
+        except ValueError as error:
+            said, _, where = str(error).partition(" (at ")
+            line = re.match(r"line (\d+)", where)
+            unknown = f"this is not TOML ({said}). Check its brackets, commas and quotes"
+            cure = next((cure for start, cure in _CURES.items() if said.startswith(start)), unknown)
+            raise FileError(self.path, int(line[1]) if line else last_line, f"{cure}.") from None
+
+    def table(self, place: Place, values: dict[str, Any]) -> "Table":
+        """A table of this file, whose unread names will count as misspelt."""
+        self._tables.append(Table(self, place, values))
+        return self._tables[-1]
+
+    def line(self, place: Place) -> int | None:
+        """Where this name, or the nearest thing that holds it, was written."""
+        while place and place not in self._places:
+            place = place[:-1]
+        return self._places.get(place)
+
+    def fault(self, place: Place, fault: object) -> None:
+        """Note a fault."""
+        self.faults.append(FileError(self.path, self.line(place), fault))
+        if len(self.faults) >= MAX_FAULTS:
+            raise FileErrors(self.faults)
+
+    def finish(self) -> None:
+        """Raise every fault that was found, names that nobody asked for among them."""
+        for table in self._tables:
+            table.report_unread()
+        if self.faults:
+            raise FileErrors(self.faults)
+
+
+class Table:
+    """Typed reading of one table. A wrong value is noted, and its default is given instead."""
+
+    def __init__(self, document: Document, place: Place, values: dict[str, Any]) -> None:
+        self.document, self.place = document, place
+        self.values, self._asked = dict[str, Any](), dict[str, None]()
+        for key, value in values.items():
+            if _name(key) in self.values:
+                self.fault(_name(key), f"{key!r} is set twice. Keep only one.")
+            self.values[_name(key)] = value
+
+    def fault(self, key: str, fault: object) -> None:
+        """Note a fault at one of its names."""
+        self.document.fault((*self.place, key), fault)
+
+    @contextmanager
+    def checking(self, key: str) -> Iterator[None]:
+        """Note a wrong word as a fault at this name."""
+        try:
+            yield
+        except WordError as error:
+            self.fault(key, error)
+
+    def raw(self, key: str) -> Any:
+        """The value as TOML gave it, or `None`."""
+        self._asked[key] = None
+        return self.values.get(key)
+
+    def get(self, key: str, default: T) -> T:
+        """A value of the same type as its default."""
+        value = self.raw(key)
+        if value is not None and type(value) is not type(default):
+            self.fault(key, f"{key} must be {_KINDS[type(default)]}.")
+            return default
+        return default if value is None else value
+
+    def need(self, key: str, example: str) -> str:
+        """Words that must be given."""
+        if self.raw(key) in (None, ""):
+            self.fault(key, f'{key} is missing. Add it, like: {key} = "{example}"')
+        return self.get(key, "")
+
+    def words(self, key: str) -> list[str]:
+        """A list of words."""
+        values = self.get(key, list[str]())
+        if all(isinstance(value, str) for value in values):
+            return values
+        self.fault(key, f"each item of {key} must be in quotes.")
+        return []
+
+    def choice(self, key: str, wanted: str, choices: Iterable[str], default: str) -> str:
+        """One of a fixed set of words, in any letter case."""
+        with self.checking(key):
+            value = self.raw(key)
+            return default if value is None else pick(str(value).strip(), wanted, choices)
+        return default
+
+    def number(self, key: str, default: float, low: float, high: float) -> float:
+        """A number within limits."""
+        value = self.raw(key)
+        if type(value) in (int, float) and low <= value <= high:
+            return float(value)
+        if value is not None:
+            self.fault(key, f"{key} must be a number from {low:g} to {high:g}, with no quotes.")
+        return default
+
+    def table(self, key: str) -> "Table":
+        """A table inside this one, which is empty if it was left out."""
+        return self.document.table((*self.place, key), self.get(key, dict[str, Any]()))
+
+    def check_format(self, newest: int) -> None:
+        """Refuse a file that was written for a later release."""
+        if self.number("format", 1, 1, 999) > newest:
+            cure = f"This release reads up to format {newest}. Update Line Clear."
+            raise FileError(self.document.path, self.document.line(("format",)), cure)
+
+    def report_unread(self) -> None:
+        """Note each name that nobody asked for."""
+        for key in [key for key in self.values if key not in self._asked]:
+            self.fault(key, WordError(key, "a name that belongs here", self._asked))
