@@ -1,1 +1,5 @@
-"""Pins and sound. No railway rules, and no Kivy."""
+"""Pins and sound. Nothing here knows a railway rule, or draws anything."""
+
+
+class DriverError(Exception):
+    """Hardware that is named wrongly or cannot be opened. Its message gives the cure."""

@@ -48,6 +48,9 @@ class Station(msgspec.Struct, frozen=True):
     local_name: str = ""
 
 
+_STATIONS = {"X": Station("Anandpur", "ANP", "आनंदपुर"), "Y": Station("Belgaon", "BLG", "बेलगाँव")}
+
+
 class Route(msgspec.Struct, frozen=True):
     """The two stations, and the class of the tokens that fit between them."""
 
@@ -61,6 +64,3 @@ class Route(msgspec.Struct, frozen=True):
     def token(self, number: int | str) -> str:
         """A token as it is spoken and written: its class, then its number."""
         return f"{self.token_class} {number}"
-
-
-_STATIONS = {"X": Station("Anandpur", "ANP", "आनंदपुर"), "Y": Station("Belgaon", "BLG", "बेलगाँव")}

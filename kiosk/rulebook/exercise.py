@@ -17,7 +17,7 @@ from kiosk.rulebook.library import procedures
 from kiosk.rulebook.listener import Listener
 from kiosk.rulebook.procedure import Duty, Procedure, Say
 from kiosk.rulebook.robot import Robot
-from kiosk.rulebook.telephone import Facts, Spoken, Telephone, choices
+from kiosk.rulebook.telephone import Call, Facts, Telephone, choices
 from kiosk.rulebook.traffic import Traffic
 from kiosk.words import ENDS, Route, far
 
@@ -36,16 +36,13 @@ class Saved(msgspec.Struct):
     telephone: Telephone = msgspec.field(default_factory=Telephone)
     ledger: Ledger = msgspec.field(default_factory=Ledger)
 
-
-class Call(msgspec.Struct, frozen=True):
-    """The telephone, as a person needs it."""
-
-    talk: list[Spoken]
-    active: bool = False
-    speaker: str | None = None
-    """The end at which a person must pick one of the replies."""
-    replies: list[Text] = []
-    reminder: Text | None = None
+    def afresh(self) -> "Saved":
+        """What carries over to a new section: the places reached in the books."""
+        return Saved(
+            traffic=Traffic(served=self.traffic.served),
+            telephone=Telephone(used=self.telephone.used),
+            ledger=Ledger(self.ledger.last_line),
+        )
 
 
 class Exercise:
@@ -114,7 +111,7 @@ class Exercise:
         # SGE's handle can go from Train On Line to Line Clear with no stop between.
         through_closed = stage == "clear" and was not in ("closed", "accepted")
         if stage == "closed" or through_closed:
-            self.clerk.progressed(sender, was, "closed", train and train.number)
+            self.clerk.progressed(sender, was, "closed", train.number if train else None)
             self.traffic.line_closed(self._now_ms, sender)
             self._telephone.given.pop(sender, None)
         if stage != "closed":
@@ -174,9 +171,12 @@ class Exercise:
         self._robot.think_again()
 
     def seat(self, people: Set[str]) -> None:
-        """Change which ends people work."""
-        self.people = set(people)
-        self._robot.think_again()
+        """Change which ends people work. Someone who takes one end begins by sending a train."""
+        if set(people) != self.people:
+            self.people = set(people)
+            self._robot.think_again()
+            if len(people) == 1 and all(self.shown[end]["stage"] == "closed" for end in ENDS):
+                self._start(self._find("", min(people)))
 
     def choose(self, procedure_id: str, sender: str) -> None:
         """Take up a procedure now if the instruments fit it, or else after this one."""
@@ -197,7 +197,9 @@ class Exercise:
         self._saved.next_task, self._telephone.talk = None, []
         if procedure.sender != sender:
             station = self.route.name(sender)
-            self.guide.slip = text("{station} has no token left, so it must receive.", station=station)
+            self.guide.slip = text(
+                "{station} has no token left, so it must receive.", station=station
+            )
         for end in ENDS:
             if self.shown[end]["stage"] == "closed":
                 self.clerk.abandon(end)
@@ -255,9 +257,11 @@ class Exercise:
         guide, kind, route = self.guide, self.kind, self.route
         duty, steps = guide.wanted, len(guide.procedure.duties)
         if duty is None:
-            done = Text(guide.procedure.done) if guide.procedure.done else text("The line is closed.")
-            why = text("The next train will be here in a moment.")
-            return coach.Advice(words=done, why=why, step=steps, steps=steps)
+            done = (
+                Text(guide.procedure.done) if guide.procedure.done else text("The line is closed.")
+            )
+            soon = text("The next train will be here in a moment.")
+            return coach.Advice(words=done, why=soon, step=steps, steps=steps)
         yours = duty.end is not None and not self._robot.does(duty)
         # With one person at one end the coach speaks to them. Otherwise it names the station.
         you = min(self.people) if len(self.people) == 1 else None
@@ -270,7 +274,9 @@ class Exercise:
         elif you and duty.end not in (you, None):
             words, why = coach.narrate(kind, duty, route), coach.caption(kind, duty, route)
         else:
-            words = facts.fill(duty.coach, route, speaker) if duty.coach else coach.instruct(kind, duty)
+            words = (
+                facts.fill(duty.coach, route, speaker) if duty.coach else coach.instruct(kind, duty)
+            )
             if duty.end and not you:
                 words = text("{station}: {step}", station=route.name(duty.end), step=words)
         return coach.Advice(
@@ -301,7 +307,9 @@ class Exercise:
         return Facts(train.number, train.description, number, token)
 
     def _is_robots(self, end: str, control: str) -> bool:
-        return end not in self.people or (self._reach is not None and control not in self._reach[end])
+        return end not in self.people or (
+            self._reach is not None and control not in self._reach[end]
+        )
 
     def _find(self, procedure_id: str, sender: str) -> Procedure:
         """The procedure with this id, or else the one for sending a train."""

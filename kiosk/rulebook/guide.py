@@ -96,7 +96,8 @@ class Guide:
             cursor = other.place(self._shown)
             if cursor is not None and (cursor > 0 or not other.title or procedure.id == RECOVERY):
                 self.procedure = other
-                return self.move(cursor)
+                self.move(cursor)
+                return
         self.procedure = recovery(kind, procedure.sender)
         self.move(0)
 

@@ -44,7 +44,10 @@ class Listener:
         if not isinstance(awaited, Ring) or awaited.held or not self.is_ringing(awaited.end):
             return None
         end = awaited.end
-        if self._shown[far(end)]["hearing"] != awaited.code or self._shown[end][self._button] != "up":
+        if (
+            self._shown[far(end)]["hearing"] != awaited.code
+            or self._shown[end][self._button] != "up"
+        ):
             return None
         return self._last_beat_ms[end] + QUIET_MS
 

@@ -21,6 +21,8 @@ Move = Action | Say
 def control_of(kind: str, duty: Duty) -> str:
     """The control that a step works."""
     match duty.step:
+        case Do(words=[_, verb, "token"]):
+            return f"{verb}-token"
         case Do(words=[_, _, control, *_]):
             return control
         case Say():

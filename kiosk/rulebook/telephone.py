@@ -55,6 +55,17 @@ class Spoken(msgspec.Struct, frozen=True):
     words: Text
 
 
+class Call(msgspec.Struct, frozen=True):
+    """The telephone, as a person needs it."""
+
+    talk: list[Spoken]
+    active: bool = False
+    speaker: str | None = None
+    """The end at which a person must pick one of the replies."""
+    replies: list[Text] = []
+    reminder: Text | None = None
+
+
 class Telephone(msgspec.Struct):
     """The conversation, and each station's sheet of Private Numbers."""
 

@@ -1,0 +1,149 @@
+"""Lamps, coils and needles. Any thread may call them, and none of them blocks."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from drivers.timers import Timers
+
+MOST_QUEUED_PULSES = 20
+_SERVO_HZ, _SERVO_TRAVEL_S = 50, 0.7
+
+
+@dataclass(frozen=True)
+class Limits:
+    """What a coil can bear: its longest time on at once, and its share of time on in all."""
+
+    longest_on_s: float
+    duty: float
+
+
+class Output:
+    """One pin, on or off. It is off from the start, and whenever it has been made safe."""
+
+    def __init__(self, pin: Any, active_high: bool, timers: Timers) -> None:
+        self._pin, self._active_high, self._timers = pin, active_high, timers
+        self.is_on = self._wanted = self._safe = False
+        self.times_on = 0
+        pin.output_with_state(not active_high)
+
+    def set(self, on: bool) -> None:
+        """Turn it on or off."""
+        with self._timers.lock:
+            self._wanted = on
+            self._follow()
+
+    def make_safe(self, safe: bool) -> None:
+        """Hold it off whatever is asked of it, or let it follow again."""
+        with self._timers.lock:
+            self._safe = safe
+            self._follow()
+
+    def _follow(self) -> None:
+        self._drive(self._wanted and not self._safe)
+
+    def _drive(self, on: bool) -> None:
+        if on != self.is_on:
+            self._pin.state = on == self._active_high
+            self.is_on, self.times_on = on, self.times_on + on
+
+
+class Coil(Output):
+    """An output that heats up. It drops out at its limit, and comes back when it has cooled."""
+
+    def __init__(self, pin: Any, active_high: bool, timers: Timers, limits: Limits) -> None:
+        super().__init__(pin, active_high, timers)
+        self._limits, self._cooling = limits, limits.duty / (1 - limits.duty)
+        self._allowance_s, self._reckoned_at = limits.longest_on_s, timers.clock()
+        self._resting = False
+
+    def _reckon(self) -> float:
+        """Time on spends the allowance, and time off earns it back at the rate of the duty."""
+        now = self._timers.clock()
+        change_s = (now - self._reckoned_at) * (-1 if self.is_on else self._cooling)
+        self._allowance_s = min(self._allowance_s + change_s, self._limits.longest_on_s)
+        self._reckoned_at = now
+        return now
+
+    def _follow(self) -> None:
+        now, enough_s = self._reckon(), self._limits.longest_on_s / 2
+        # Resting until half the allowance is back keeps a hot coil from rattling.
+        self._resting = self._allowance_s < (enough_s if self._resting else 0) + 1e-6
+        self._drive(self._wanted and not self._safe and not self._resting)
+        if self.is_on:
+            self._timers.call_at(now + self._allowance_s, self._follow)
+        elif self._resting:
+            wait_s = (enough_s - self._allowance_s) / self._cooling
+            self._timers.call_at(now + wait_s + 1e-3, self._follow)
+
+
+class Striker(Output):
+    """A coil that is pulsed: a bell, a counter or a token release. Pulses that come too quickly
+    for its duty wait their turn, so none is cut short."""
+
+    def __init__(self, pin: Any, active_high: bool, timers: Timers, limits: Limits) -> None:
+        super().__init__(pin, active_high, timers)
+        self._pulse_s = limits.longest_on_s
+        self._rest_s = self._pulse_s * (1 - limits.duty) / limits.duty
+        self._queued, self._ready_at, self._off_at = 0, 0.0, 0.0
+
+    def set(self, on: bool) -> None:
+        """Give one pulse, or drop those that are waiting."""
+        with self._timers.lock:
+            self._queued = min(self._queued + 1, MOST_QUEUED_PULSES) if on else 0
+            self._follow()
+
+    def _follow(self) -> None:
+        now = self._timers.clock()
+        if self._safe:
+            self._queued = 0
+        if self.is_on and (now >= self._off_at or self._safe):
+            self._drive(False)
+            self._ready_at = now + self._rest_s
+        elif not self.is_on and self._queued and now >= self._ready_at:
+            self._drive(True)
+            self._queued, self._off_at = self._queued - 1, now + self._pulse_s
+        if self.is_on or self._queued:
+            self._timers.call_at(self._off_at if self.is_on else self._ready_at, self._follow)
+
+
+class Servo(Output):
+    """A needle on a servo. It is let go once it is there, since software pulses make it jitter."""
+
+    def __init__(self, pin: Any, timers: Timers, pulses_ms: tuple[float, float, float]) -> None:
+        super().__init__(pin, True, timers)
+        self._pulses_ms, self.side = pulses_ms, 0
+
+    def point(self, side: int) -> None:
+        """Swing left (-1), to rest (0) or right (1)."""
+        with self._timers.lock:
+            self.side, self._wanted = side, True
+            self._follow()
+            self._timers.call_at(self._timers.clock() + _SERVO_TRAVEL_S, self._let_go)
+
+    def set(self, on: bool) -> None:
+        """Swing right, or back to rest."""
+        self.point(int(on))
+
+    def _let_go(self) -> None:
+        self._wanted = False
+        self._follow()
+
+    def _drive(self, on: bool) -> None:
+        if on != self.is_on:
+            self._pin.frequency = _SERVO_HZ if on else None
+            self.is_on, self.times_on = on, self.times_on + on
+        # lgpio cuts the duty down to a whole percent, so it must not fall just short of one.
+        self._pin.state = self._pulses_ms[self.side + 1] * _SERVO_HZ / 1000 + 1e-6 if on else 0
+
+
+class Meter:
+    """A centre-zero meter between two pins. They are never on together."""
+
+    def __init__(self, left: Output, right: Output) -> None:
+        self._left, self._right = left, right
+
+    def point(self, side: int) -> None:
+        """Swing left (-1), to rest (0) or right (1)."""
+        idle, driven = (self._right, self._left) if side < 0 else (self._left, self._right)
+        idle.set(False)
+        driven.set(side != 0)

@@ -1,0 +1,199 @@
+"""Each command and its options. Slow imports wait until a command needs them."""
+
+import json
+import sys
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Annotated
+
+import platformdirs
+import typer
+
+from kiosk._core import KINDS
+from kiosk.errors import FileError, LineClearError, pick
+from kiosk.station.stopper import Stopper
+
+if TYPE_CHECKING:
+    from kiosk.settings import Settings
+
+SLOWEST, FASTEST = 0.1, 1000
+
+app = typer.Typer(
+    help="Indian Railways block instruments. A demonstrator: never use it to control a railway.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+_KIND_HELP = f"One of: {', '.join(KINDS)}."
+SettingsFile = Annotated[Path, typer.Argument(metavar="FILE", help="A settings file.")]
+Config = Annotated[Path | None, typer.Option(metavar="FILE", help="Settings and wiring.")]
+DataDir = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="Where records are kept. [default: ~/.local/share/lineclear]"),
+]
+
+
+def _folder(data_dir: Path | None) -> Path:
+    return data_dir or platformdirs.user_data_path("lineclear")
+
+
+def _settings(path: Path | None) -> "Settings":
+    from kiosk.settings import Settings, read_settings
+
+    return read_settings(path) if path else Settings()
+
+
+def _wired_settings(path: Path) -> "Settings":
+    settings = _settings(path)
+    if not settings.wiring:
+        raise FileError(path, None, "it wires no pins. See 'lineclear example neale-ball'.")
+    return settings
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"lineclear {version('lineclear')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def run(
+    section: Annotated[str | None, typer.Option(metavar="KIND", help=_KIND_HELP)] = None,
+    config: Config = None,
+    data_dir: DataDir = None,
+    no_screen: Annotated[bool, typer.Option("--no-screen", help="Run the station alone.")] = False,
+    demo: Annotated[bool, typer.Option("--demo", help="The robot works both ends.")] = False,
+    speed: Annotated[float, typer.Option(metavar="N", help="Multiplies simulated time.")] = 1,
+) -> None:
+    """Run the kiosk: the station, and its screen."""
+    stopper = Stopper()
+    if not SLOWEST <= speed <= FASTEST:
+        raise LineClearError(f"--speed must be from {SLOWEST} to {FASTEST}.")
+    kind = None if section is None else pick(section, "an instrument", KINDS)
+    settings = _settings(config)
+    if config and settings.wiring and kind not in (None, settings.instrument):
+        cure = "Leave out --section, or use another file."
+        raise FileError(config, None, f"it is wired for {settings.instrument}, not {kind}. {cure}")
+    from kiosk.station import launch
+    from kiosk.station.station import Options
+
+    launch.run(settings, Options(_folder(data_dir), kind, demo, speed, not no_screen), stopper)
+
+
+@app.command()
+def screen(config: Config = None, data_dir: DataDir = None) -> None:
+    """Show a station that is running with --no-screen."""
+    stopper = Stopper()
+    from kiosk.station import launch
+
+    launch.run_screen(_settings(config), _folder(data_dir), stopper)
+
+
+@app.command()
+def drill(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Drill files.")],
+    trace: Annotated[bool, typer.Option("--trace", help="Print each step as JSON.")] = False,
+) -> None:
+    """Play drills in simulated time. Exits 1 if a step fails, and 2 if a file is not understood."""
+    from kiosk.drills import DrillFailure, play_drill
+
+    status = 0
+    for path in files:
+        try:
+            steps = play_drill(path, (lambda step: print(json.dumps(step))) if trace else None)
+            if not trace:
+                print(f"{path}: all {steps} steps hold")
+        except FileError as error:
+            print(error, file=sys.stderr)
+            status = max(status, 1 if isinstance(error, DrillFailure) else 2)
+    raise typer.Exit(status)
+
+
+@app.command()
+def export(
+    data_dir: DataDir = None,
+    form: Annotated[str, typer.Option("--format", metavar="FORMAT", help="jsonl")] = "jsonl",
+) -> None:
+    """Print the Train Signal Register. It works while the station runs."""
+    from kiosk.records.export import write_jsonl
+    from kiosk.records.store import Store
+
+    pick(form, "a format", ["jsonl"])
+    write_jsonl(Store(_folder(data_dir), read_only=True), sys.stdout.buffer)
+
+
+@app.command()
+def example(kind: Annotated[str, typer.Argument(metavar="KIND", help=_KIND_HELP)]) -> None:
+    """Print a commented settings file that wires one end of an instrument."""
+    from kiosk import settings
+
+    print(settings.example(pick(kind, "an instrument", KINDS)), end="")
+
+
+@app.command()
+def check(file: SettingsFile) -> None:
+    """Find the mistakes in a settings file. Exits 2 if there are any."""
+    settings = _settings(file)
+    wiring = settings.wiring
+    inputs, outputs = (
+        sum(len(it.wires) for it in side) for side in (wiring.inputs, wiring.outputs)
+    )
+    instrument = settings.instrument or "any instrument"
+    print(f"{file}: no faults. {instrument}, with {inputs} input and {outputs} output pins.")
+
+
+@app.command()
+def wiring(file: SettingsFile) -> None:
+    """Print a drawing of the header with each wire labelled, as SVG."""
+    from kiosk.settings.diagram import draw
+
+    print(draw(_settings(file)), end="")
+
+
+@app.command()
+def panel(file: SettingsFile, data_dir: DataDir = None) -> None:
+    """Try a wiring file on mock pins. It keeps no records unless --data-dir is given."""
+    stopper = Stopper()
+    from kiosk.station import launch
+    from kiosk.station.station import Options
+
+    settings = _wired_settings(file)
+    settings = replace(settings, wiring=replace(settings.wiring, factory="mock"))
+    with TemporaryDirectory(prefix="lineclear-") as scratch:
+        launch.run(settings, Options(data_dir or Path(scratch), virtual_panel=True), stopper)
+
+
+@app.command()
+def commission(file: SettingsFile, data_dir: DataDir = None) -> None:
+    """Prove the wiring from a terminal, and save a report. Exits 1 if any check fails."""
+    from kiosk.cli.terminal import commission
+
+    raise typer.Exit(0 if commission(_wired_settings(file), _folder(data_dir)) else 1)
+
+
+@app.command()
+def safe(file: SettingsFile) -> None:
+    """Turn every wired output off. A service runs this after the station has stopped."""
+    from drivers.board import open_factory
+    from drivers.safe import turn_off
+
+    if (wiring := _settings(file).wiring).outputs:
+        wires = [wire for output in wiring.outputs for wire in output.wires.values()]
+        turn_off(open_factory(wiring.factory), {it.gpio: not it.active_high for it in wires})

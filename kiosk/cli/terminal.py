@@ -1,0 +1,178 @@
+"""Commissioning from a terminal, for a cabinet with no screen."""
+
+import contextlib
+import os
+import select
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from kiosk.errors import LineClearError
+from kiosk.settings import Settings
+from kiosk.station.client import StationClient
+from kiosk.station.protocol import Check, Commission, PinState, Progress, Unlock
+from kiosk.station.station import Options, Station, StationRunning, claim
+
+_HELP = """\
+Inputs are shown live, and each passes by itself when it is worked. Type a letter, then Enter:
+  y  it works      n  it does not      s  skip it      a  again      b  back
+  l  list every pin      p 22  pulse GPIO22      q  save the report and stop"""
+_ANSWERS = {
+    "y": Commission("pass"),
+    "n": Commission("fail"),
+    "s": Commission("skipped"),
+    "a": Commission("again"),
+    "b": Commission("back"),
+}
+_PATIENCE_S = 10
+
+
+def commission(settings: Settings, folder: Path) -> bool:
+    """Walk the technician through every check, and say whether none failed."""
+    with _station(settings, folder), contextlib.closing(StationClient(folder)) as client:
+        form = _Form(client)
+        form.unlock(settings.technician_pin)
+        with contextlib.suppress(KeyboardInterrupt):
+            form.walk()
+        return form.finish()
+
+
+@contextlib.contextmanager
+def _station(settings: Settings, folder: Path) -> Iterator[None]:
+    """The station that is running in this folder, or else one of our own for the time being."""
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(StationRunning):
+            stack.enter_context(claim(folder))
+            station = stack.enter_context(Station(settings, Options(folder, has_screen=False)))
+            station.speaker.opened.wait(_PATIENCE_S)
+            done = threading.Event()
+
+            def turn() -> None:
+                while not done.is_set():
+                    station.turn(0.1)
+
+            thread = threading.Thread(target=turn, name="station")
+            thread.start()
+            stack.callback(thread.join)
+            stack.callback(done.set)
+        yield
+
+
+class _Form:
+    def __init__(self, client: StationClient) -> None:
+        self._client, self._typed = client, b""
+        self._levels: dict[int, tuple[bool, str]] = {}
+        self._asked: tuple[int, str] | None = None
+
+    def _news(self, what: str) -> Progress:
+        give_up_at = time.monotonic() + _PATIENCE_S
+        while what not in self._client.poll(0.1):
+            if time.monotonic() > give_up_at:
+                raise LineClearError("The station does not answer. Stop it, and try again.")
+        return self._progress
+
+    @property
+    def _progress(self) -> Progress:
+        if self._client.view.progress is None:
+            raise LineClearError("The station has stopped. Start commissioning again.")
+        return self._client.view.progress
+
+    def unlock(self, pin: str) -> None:
+        if self._news("progress").checks:
+            raise LineClearError("Someone is already commissioning this kiosk. Let them finish.")
+        self._client.send(Unlock(pin))
+        if not (progress := self._news("progress")).checks:
+            said = progress.message.render() if progress.message else ""
+            raise LineClearError(f"{said} Use the settings file that the station is running with.")
+        print(_HELP)
+        self._list_pins()
+
+    def walk(self) -> None:
+        while (progress := self._progress).current < len(progress.checks):
+            check = progress.checks[progress.current]
+            self._show(progress, check)
+            if check.kind == "touch":
+                print("    Skipped: check it on the technician's screen.")
+                self._answer(_ANSWERS["s"])
+            elif (typed := self._read_line()) == "q":
+                return
+            elif typed is not None:
+                self._obey(typed, check)
+            self._client.poll()
+
+    def _show(self, progress: Progress, check: Check) -> None:
+        for pin in self._client.view.pins or []:
+            if pin.role != "output" and self._levels.get(pin.gpio) != (pin.on, pin.remark):
+                self._print_pin(pin)
+        if self._asked is None or self._asked[0] != progress.current:
+            if self._asked and (result := progress.checks[self._asked[0]].result):
+                print(f"    {result.upper()}")
+            where = ", ".join(f"GPIO{gpio}" for gpio in check.gpios) or check.name
+            keys = "n/s" if check.kind == "input" else "y/n/a/s"
+            count = f"{progress.current + 1}/{len(progress.checks)}"
+            print(f"{count}  {check.prompt.render()} ({where}) [{keys}]")
+        if check.detail and self._asked != (progress.current, check.detail):
+            print(f"    {check.detail}")
+        self._asked = progress.current, check.detail
+        sys.stdout.flush()
+
+    def _read_line(self) -> str | None:
+        """What was typed, if a line is ready before the station has news. The end of input is q."""
+        if (
+            b"\n" not in self._typed
+            and sys.stdin in select.select([sys.stdin, self._client], [], [])[0]
+        ):
+            self._typed += os.read(sys.stdin.fileno(), 1024) or b"\nq\n"
+        if b"\n" not in self._typed:
+            return None
+        line, _, self._typed = self._typed.partition(b"\n")
+        return line.decode(errors="replace").strip().lower()
+
+    def _obey(self, typed: str, check: Check) -> None:
+        outputs = {str(it.gpio) for it in self._client.view.pins or [] if it.role == "output"}
+        match typed.replace("gpio", "").split():
+            case ["l"]:
+                self._list_pins()
+            case ["p", gpio] if gpio in outputs:
+                self._client.send(Commission("pulse", int(gpio)))
+            case ["y" | "yes"] if check.kind == "input":
+                print("    An input passes only by being worked.")
+            case ["y" | "yes" | "n" | "no" | "s"]:
+                self._answer(_ANSWERS[typed[0]])
+            case ["a" | "b"]:
+                self._client.send(_ANSWERS[typed])
+            case [_, *_]:
+                print(_HELP)
+
+    def _answer(self, answer: Commission) -> None:
+        current = self._progress.current
+        self._client.send(answer)
+        while self._news("progress").current == current:
+            pass
+
+    def _list_pins(self) -> None:
+        for pin in self._client.view.pins or []:
+            self._print_pin(pin)
+
+    def _print_pin(self, pin: PinState) -> None:
+        self._levels[pin.gpio] = pin.on, pin.remark
+        state = (("open", "closed"), ("off", "on"))[pin.role == "output"][pin.on]
+        print(
+            f"    GPIO{pin.gpio:<3} pin {pin.number:<3} {pin.label:30} {state} {pin.remark}".rstrip()
+        )
+
+    def finish(self) -> bool:
+        progress = self._progress
+        if progress.current < len(progress.checks):
+            self._client.send(Commission("save"))
+            while not (progress := self._news("progress")).message:
+                pass
+        results = [check.result for check in progress.checks]
+        untried = len(results) - results.count("pass") - results.count("fail")
+        print(
+            f"{results.count('pass')} passed, {results.count('fail')} failed, {untried} not tried."
+        )
+        print(progress.message.render() if progress.message else "")
+        return "fail" not in results

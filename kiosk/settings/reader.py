@@ -1,0 +1,103 @@
+"""Reads the settings file, and names every fault in it at once."""
+
+import re
+from pathlib import Path
+
+from kiosk._core import KINDS, Section
+from kiosk.language import languages
+from kiosk.settings.model import Display, Settings
+from kiosk.settings.wiring import read_wiring
+from kiosk.tomlfile import Document, Table
+from kiosk.words import ENDS, Route, Station, vocabulary
+
+FORMAT = 1
+
+_EXAMPLES = Path(__file__).with_name("examples")
+_DEFAULT = Settings()
+_LONGEST_NAME, _LONGEST_CODE = 30, 6
+
+
+def example(kind: str) -> str:
+    """A commented, working file for this instrument."""
+    parts = (_EXAMPLES / f"{name}.toml" for name in ("head", kind.split("-")[0]))
+    whole = "\n".join(part.read_text(encoding="utf-8") for part in parts)
+    tokens = ",".join(Section(kind).indications()[end].get("tokens", "") for end in ENDS)
+    return whole.replace("@KIND@", kind).replace("@TOKENS@", tokens)
+
+
+def read_settings(path: Path) -> Settings:
+    """The settings in this file."""
+    document = Document(path)
+    root = document.root
+    root.check_format(FORMAT)
+    kind = root.choice("instrument", "an instrument", KINDS, "") or None
+    section, sound = root.table("section"), root.table("sound")
+    stations = root.table("stations")
+    route = Route(
+        {end: _station(stations.table(end.lower()), end) for end in ENDS},
+        section.choice("token-class", "a class of token", "ABCD", "A"),
+    )
+    if route.stations["X"].code == route.stations["Y"].code:
+        stations.fault("y", "both stations have the same code. Give each its own.")
+    settings = Settings(
+        instrument=kind,
+        options=_options(section, kind),
+        route=route,
+        language=root.choice("language", "a language that is installed", languages(), "en"),
+        display=_display(root.table("display")),
+        volume=sound.number("volume", _DEFAULT.volume * 100, 0, 100) / 100,
+        sound_device=sound.get("device", ""),
+        technician_pin=_technician_pin(root.table("technician")),
+        wiring=read_wiring(root, kind),
+    )
+    document.finish()
+    return settings
+
+
+def _station(table: Table, end: str) -> Station:
+    default = _DEFAULT.route.stations[end]
+
+    def name(key: str, default: str, longest: int, may_be_empty: bool = False) -> str:
+        value = " ".join(table.get(key, default).split())
+        if len(value) > longest or not (value or may_be_empty) or re.search(r"[\x00-\x1f]", value):
+            table.fault(key, f"{key} must be 1 to {longest} letters, digits or signs.")
+        return value
+
+    # The default name in Devanagari belongs only with the default name.
+    local_name = "" if table.raw("name") else default.local_name
+    return Station(
+        name("name", default.name, _LONGEST_NAME),
+        name("code", default.code, _LONGEST_CODE).upper(),
+        name("local-name", local_name, _LONGEST_NAME, may_be_empty=True),
+    )
+
+
+def _options(table: Table, kind: str | None) -> dict[str, str]:
+    options = {}
+    for each in [kind] if kind else KINDS:
+        for name in vocabulary(each).settings:
+            if (value := table.raw(name)) is not None and name not in options:
+                spelt = ",".join(map(str, value)) if isinstance(value, list) else str(value)
+                options[name] = spelt.strip()
+                with table.checking(name):
+                    Section(each, {name: options[name]})
+    return options
+
+
+def _display(table: Table) -> Display:
+    size = _DEFAULT.display.size
+    if written := table.get("size", ""):
+        found = re.fullmatch(r"\s*([0-9]{3,4})\s*[xX×]\s*([0-9]{3,4})\s*", written)
+        size = (int(found[1]), int(found[2])) if found else (0, 0)
+        if min(size) < 320 or max(size) > 4096:
+            table.fault("size", 'size must be like "1280x720", with each side from 320 to 4096.')
+    rotation = table.choice("rotation", "a rotation", ["0", "90", "180", "270"], "0")
+    return Display(size, table.get("fullscreen", False), int(rotation))
+
+
+def _technician_pin(table: Table) -> str:
+    value = table.raw("pin")
+    pin = _DEFAULT.technician_pin if value is None else str(value)
+    if not re.fullmatch(r"[0-9]{4,8}", pin):
+        table.fault("pin", 'the technician\'s PIN must be 4 to 8 digits, like pin = "2580".')
+    return pin

@@ -1,0 +1,215 @@
+"""Reads the pins of the settings file: `[x.inputs]`, `[x.outputs]` and the same for `y`."""
+
+import os
+from collections.abc import Iterable
+from typing import Any
+
+from drivers import DriverError
+from drivers.board import FACTORIES
+from drivers.header import FIXED_PULL_UP, HIGH_AT_BOOT, board_number, resolve
+from drivers.outputs import Limits
+from kiosk._core import KINDS, duration_ms
+from kiosk.errors import WordError
+from kiosk.settings.model import Input, Output, Style, Wire, Wiring
+from kiosk.tomlfile import Place, Table
+from kiosk.words import ENDS, has_tokens, vocabulary
+
+TOKEN_SENSORS = ("insert-token", "hand-token", "collect-token")
+NEEDLES = ("galvanometer", "tgt-dial", "tcf-dial")
+ANY_BUT_ZERO = "+"
+
+# Counts that only go up give a pulse for each step.
+_PULSES_S = {"bell": 0.04, "strokes": 0.04, "token-release": 0.3} | dict.fromkeys(
+    ["counter", "counter-s1", "counter-s2", "codes", "jerks"], 0.06
+)
+_PLAINLY_ON = {"lit", "sounding", "down", "in", "reverse", "yes"}
+_LOCK = Limits(longest_on_s=30, duty=0.5)
+
+
+def positions(kind: str, control: str) -> list[str]:
+    """Where a control can lie, at rest first. Buttons and sensors have no positions."""
+    words = vocabulary(kind)
+    return ["out", "in"] if control in words.keys else words.turns.get(control, [])
+
+
+def input_names(kind: str) -> list[str]:
+    """Every control that can be wired."""
+    words = vocabulary(kind)
+    return [*words.buttons, *words.keys, *words.turns, *(TOKEN_SENSORS * has_tokens(kind))]
+
+
+def output_names(kind: str) -> list[str]:
+    """Every indication and coil that can be wired."""
+    words = vocabulary(kind)
+    locks = [f"{control}-lock" for control in [*words.turns, *words.keys[1:]]]
+    release = ["token-release"] * has_tokens(kind)
+    return ["bell", *release, *locks, *words.at_end, *words.of_section]
+
+
+def read_wiring(root: Table, kind: str | None) -> Wiring:
+    """The wiring, with each fault noted on the document."""
+    gpio = root.table("gpio")
+    usual = "mock" if os.environ.get("GPIOZERO_PIN_FACTORY", "").lower() == "mock" else "lgpio"
+    factory = gpio.choice("factory", "a pin factory", FACTORIES, usual)
+    stuck_s = _seconds(gpio, "stuck-after", Wiring.stuck_s, 5, 3600)
+    ends = {end: root.table(end.lower()) for end in ENDS}
+    if kind is None:
+        wired = [end for end, it in ends.items() if any([it.raw("inputs"), it.raw("outputs")])]
+        if wired and "instrument" not in root.values:
+            cure = 'Add a line such as instrument = "neale-ball" at the top.'
+            root.fault(wired[0].lower(), f"wiring needs to know its instrument. {cure}")
+        return Wiring()
+    reader, inputs, outputs = _Reader(kind), list[Input](), list[Output]()
+    for end, table in ends.items():
+        controls, indications = table.table("inputs"), table.table("outputs")
+        inputs += [reader.input(controls, end, it) for it in reader.names(controls, True)]
+        outputs += [reader.output(indications, end, it) for it in reader.names(indications, False)]
+    reader.check_each_pin_is_used_once(root)
+    return Wiring(tuple(inputs), tuple(outputs), factory, stuck_s)
+
+
+def _seconds(table: Table, key: str, default: float, low: float, high: float) -> float:
+    if (value := table.raw(key)) is not None:
+        with table.checking(key):
+            if low <= (seconds := duration_ms(str(value).strip()) / 1000) <= high:
+                return seconds
+            table.fault(key, f"{key} must be from {low:g}s to {high:g}s.")
+    return default
+
+
+class _Reader:
+    def __init__(self, kind: str) -> None:
+        self._kind, self._words = kind, vocabulary(kind)
+        self._uses: list[tuple[Wire, Place]] = []
+
+    def names(self, table: Table, inputs: bool) -> Iterable[str]:
+        """The table's names that this instrument has. The others are faults."""
+        of, other = (input_names, output_names) if inputs else (output_names, input_names)
+        side, opposite = ("input", "outputs") if inputs else ("output", "inputs")
+        for name in table.values:
+            table.raw(name)
+            owners = [kind for kind in KINDS if name in of(kind)]
+            if self._kind in owners:
+                yield name
+            elif owners:
+                lacks = f"{self._kind} has no {name!r}, which belongs to {' and '.join(owners)}."
+                table.fault(name, f"{lacks} Remove it, or use one of: {', '.join(of(self._kind))}.")
+            elif name in other(self._kind):
+                table.fault(name, f"{name!r} is not an {side}. Move it under {opposite}.")
+            else:
+                table.fault(name, WordError(name, f"an {side} of {self._kind}", of(self._kind)))
+
+    def input(self, table: Table, end: str, name: str) -> Input:
+        spec, places = _spec(table, name), positions(self._kind, name)
+        several = len(places) > 2 or any(place in spec.values for place in places)
+        if several:
+            missing = [place for place in places if spec.raw(place) is None]
+            if missing:
+                example = ", ".join(f"{place} = {5 + n}" for n, place in enumerate(places))
+                lack = f"{name} has no contact for {' or '.join(missing)}."
+                table.fault(
+                    name, f"{lack} Give one for each position, like: {name} = {{ {example} }}"
+                )
+                spec.raw("pin")
+        keys = {it: it for it in places if it in spec.values} if several else {"": "pin"}
+        wires = self._wires(spec, f"{end} {name}", keys, active_high=False)
+        for wire in wires.values():
+            if wire.active_high and wire.gpio in FIXED_PULL_UP:
+                cure = 'Use active = "low", or another pin.'
+                table.fault(name, f"GPIO{wire.gpio} has a fixed pull-up resistor. {cure}")
+        return Input(end, name, wires)
+
+    def output(self, table: Table, end: str, name: str) -> Output:
+        spec, label = _spec(table, name), f"{end} {name}"
+        if name in NEEDLES and spec.raw("servo") is not None:
+            left, rest, right = (
+                spec.number(f"{side}-ms", default, 0.5, 2.5)
+                for side, default in zip(["left", "rest", "right"], Output.servo_ms, strict=True)
+            )
+            wires = self._wires(spec, label, {"servo": "servo"}, active_high=None)
+            return Output(end, name, "servo", wires, servo_ms=(left, rest, right))
+        if name in NEEDLES and any([spec.raw("meter-left"), spec.raw("meter-right")]):
+            keys = {"left": "meter-left", "right": "meter-right"}
+            return Output(end, name, "meter", self._wires(spec, label, keys, active_high=True))
+        style: Style = "pulse" if name in _PULSES_S else "lock" if "-lock" in name else "lamp"
+        keys = self._lamp_keys(table, spec, name) if style == "lamp" else {"": "pin"}
+        wires, limits = self._wires(spec, label, keys, active_high=True), _limits(spec, name, style)
+        for wire in wires.values():
+            if limits and wire.active_high and wire.gpio in HIGH_AT_BOOT:
+                danger = f"GPIO{wire.gpio} is high while the Pi starts, which would burn a coil."
+                table.fault(name, f"{danger} Use another pin.")
+        return Output(end, name, style, wires, limits)
+
+    def _lamp_keys(self, table: Table, spec: Table, name: str) -> dict[str, str]:
+        """For each value that lights a lamp, the key that gives its pin."""
+        values = (self._words.at_end | self._words.of_section)[name]
+        if values is None:
+            given = [key for key in spec.values if key.replace("-", "").isdigit()]
+            return {it: it for it in given} or {ANY_BUT_ZERO: "pin"}
+        if given := [value for value in values if spec.raw(value) is not None]:
+            return {it: it for it in given}
+        if plain := _PLAINLY_ON.intersection(values):
+            return {plain.pop(): "pin"}
+        spec.raw("pin")
+        ways = [f"{{ {values[0]} = 5, {values[1]} = 6 }}"]
+        ways += ["{ servo = 18 }", "{ meter-left = 5, meter-right = 6 }"] * (name in NEEDLES)
+        table.fault(name, f"say what each pin of {name} shows, like: {name} = {' or '.join(ways)}")
+        return {}
+
+    def _wires(
+        self, spec: Table, label: str, keys: dict[str, str], active_high: bool | None
+    ) -> dict[str, Wire]:
+        high = active_high is None or _is_high(spec, active_high)
+        wires = {}
+        for role, key in keys.items():
+            table, own_high = spec, high
+            if isinstance(spec.raw(key), dict) and active_high is not None:
+                table = spec.table(key)
+                own_high = _is_high(table, high)
+            if (gpio := _gpio(table, key if table is spec else "pin")) is not None:
+                wires[role] = Wire(gpio, own_high, label if key == "pin" else f"{label} {role}")
+                self._uses.append((wires[role], (*spec.place, key)))
+        return wires
+
+    def check_each_pin_is_used_once(self, root: Table) -> None:
+        document, first = root.document, dict[int, tuple[Wire, Place]]()
+        free = sorted(set(range(4, 28)) - {wire.gpio for wire, _ in self._uses} - HIGH_AT_BOOT)
+        cure = f"Use a free pin, such as GPIO{free[0]}." if free else "No pin is free: drop a wire."
+        for wire, place in sorted(self._uses, key=lambda use: document.line(use[1]) or 0):
+            other, where = first.setdefault(wire.gpio, (wire, place))
+            if other is not wire:
+                pin = f"GPIO{wire.gpio} (BOARD{board_number(wire.gpio)})"
+                twice = f"{pin} is used twice: {other.label} has it on line {document.line(where)}."
+                document.fault(place, f"{twice} {cure}")
+
+
+def _spec(table: Table, name: str) -> Table:
+    """A wire's table. A bare pin stands for a table with only that pin in it."""
+    value: Any = table.values[name]
+    values = value if isinstance(value, dict) else {"pin": value}
+    return table.document.table((*table.place, name), values)
+
+
+def _is_high(table: Table, default: bool) -> bool:
+    usual = "high" if default else "low"
+    return table.choice("active", "a polarity", ["low", "high"], usual) == "high"
+
+
+def _gpio(table: Table, key: str) -> int | None:
+    value = table.raw(key)
+    try:
+        if type(value) in (int, str):
+            return resolve(value)
+        table.fault(key, f'{key} must be one pin, like {key} = 17 or {key} = "BOARD11".')
+    except DriverError as error:
+        table.fault(key, error)
+    return None
+
+
+def _limits(spec: Table, name: str, style: Style) -> Limits | None:
+    if style == "lamp" and spec.raw("longest-on") is None and spec.raw("duty") is None:
+        return None
+    duty = spec.number("duty", _LOCK.duty * 100, 1, 90) / 100
+    if style == "pulse":
+        return Limits(_seconds(spec, "pulse", _PULSES_S[name], 0.005, 2), duty)
+    return Limits(_seconds(spec, "longest-on", _LOCK.longest_on_s, 0.1, 600), duty)

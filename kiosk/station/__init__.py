@@ -1,0 +1,1 @@
+"""The process that owns the section. Screens and terminals are its clients."""

@@ -1,0 +1,144 @@
+"""All the wiring of one cabinet, joined to the section."""
+
+import structlog
+
+from drivers.board import Board
+from drivers.header import board_number
+from drivers.outputs import Servo
+from kiosk._core import Section
+from kiosk.settings.model import Wiring
+from kiosk.station.controls import Button, Selector, wire_up
+from kiosk.station.hub import Hub, Reflexes
+from kiosk.station.indicators import Indicator
+from kiosk.station.protocol import Notice, PinState
+from kiosk.words import Shown, action
+
+TEST_S = 1.0
+
+log = structlog.get_logger()
+
+
+class Panel:
+    """The controls and indicators. They can be taken off the section, for the technician."""
+
+    def __init__(self, board: Board, wiring: Wiring, hub: Hub, kind: str) -> None:
+        self.board, self._hub, self._kind = board, hub, kind
+        self.indicators = [Indicator(board, it, kind) for it in wiring.outputs]
+        self.controls = [wire_up(board, it, hub, kind, wiring.stuck_s) for it in wiring.inputs]
+        self._buttons = {(it.end, it.name): it for it in self.controls if isinstance(it, Button)}
+        self._numbers = {pin: board_number(pin) for pin in self._gpios(wiring)}
+        self._joined = False
+        self.notices: list[Notice] = []
+        for control in self.controls:
+            control.listen()
+
+    @staticmethod
+    def _gpios(wiring: Wiring) -> list[int]:
+        return [wire.gpio for it in wiring.inputs + wiring.outputs for wire in it.wires.values()]
+
+    def join(self, people: set[str]) -> None:
+        """Follow the section, and let the controls at people's ends work it."""
+        with self._hub.lock:
+            shown, reflexes = self._hub.shown(), Reflexes()
+            for indicator in self.indicators:
+                for change, reflex in indicator.follow(shown).items():
+                    reflexes.setdefault(change, []).append(reflex)
+            self._hub.pins, self._joined = reflexes, True
+        for control in self.controls:
+            control.live = control.end in people
+
+    def part(self) -> None:
+        """Leave the section alone, with every button let go and every output at rest."""
+        for control in self.controls:
+            control.live = False
+        with self._hub.lock:
+            self._hub.pins, self._joined = {}, False
+        for end, name in self._buttons:
+            self._hub.apply_by_hand(action(self._kind, f"{end} release {name}"), "station")
+        for indicator in self.indicators:
+            indicator.rest()
+
+    def touch(self, end: str, name: str, down: bool) -> bool:
+        """Note a finger on a button of the screen, and say whether the metal holds it down."""
+        if (button := self._buttons.get((end, name))) is None:
+            return False
+        button.touched = down
+        return button.live and button.contacts[""].closed
+
+    @property
+    def due(self) -> float | None:
+        """When `read` next has something to do, by the monotonic clock."""
+        return min((due for it in self.controls if (due := it.due) is not None), default=None)
+
+    def read(self) -> None:
+        """Act on the controls that have settled."""
+        self.board.feed()
+        shown = self._hub.shown()
+        for control in self.controls:
+            control.tick(shown)
+
+    def write(self, section: Section, shown: Shown) -> None:
+        """Set the lock coils, and note what is wrong. A control that is astray is left free,
+        so that it can be put back."""
+        selectors = [it for it in self.controls if isinstance(it, Selector) and it.live]
+        astray = {(it.end, it.name) for it in selectors if it.is_astray(shown)}
+        for indicator in self.indicators:
+            if indicator.locks and self._joined:
+                free = indicator.locks in astray or indicator.is_free(section, shown)
+                indicator.devices[""].set(free)
+        notices = [notice for it in self.controls if (notice := it.notice(shown))]
+        for notice in notices:
+            if notice not in self.notices:
+                log.warning("wiring", notice=notice.words.render())
+        self.notices = notices
+
+    def lift_lock(self, control: tuple[str, str] | None) -> None:
+        """Free one control for the technician, and lock the rest."""
+        for indicator in self.indicators:
+            if indicator.locks:
+                indicator.devices[""].set(indicator.locks == control)
+
+    def test(self, gpio: int) -> None:
+        """Pulse the output on this pin."""
+        for indicator in self.indicators:
+            for key, wire in indicator.wired.wires.items():
+                if wire.gpio == gpio:
+                    indicator.test(key, TEST_S)
+
+    def drive(self, gpio: int, closed: bool) -> None:
+        """Close or open a mock contact."""
+        for control in self.controls:
+            for wire in control.wires.values():
+                if wire.gpio == gpio:
+                    self.board.drive(gpio, closed == wire.active_high)
+
+    def mirror(self, shown: Shown) -> None:
+        """Put every mock contact where the instrument has its control, as a builder would."""
+        for control in self.controls:
+            if isinstance(control, Selector):
+                place = shown[control.end][control.name]
+                for key, wire in control.wires.items():
+                    self.drive(wire.gpio, place == (key or control.positions[1]))
+                control.accept(place)
+
+    def pins(self) -> list[PinState]:
+        """Every wire, live."""
+        states = []
+        for control in self.controls:
+            for key, wire in control.wires.items():
+                contact, number = control.contacts[key], self._numbers[wire.gpio]
+                state = PinState(
+                    *(wire.gpio, number, wire.label),
+                    role="switch" if isinstance(control, Selector) else "button",
+                    on=contact.level,
+                    remark=contact.fault or "",
+                )
+                states.append(state)
+        for indicator in self.indicators:
+            for key, wire in indicator.wired.wires.items():
+                device, number = indicator.devices[key], self._numbers[wire.gpio]
+                side = ["rest", "right", "left"][device.side] if isinstance(device, Servo) else ""
+                on = side in ("left", "right") if side else device.is_on
+                count = 0 if side else device.times_on
+                states.append(PinState(wire.gpio, number, wire.label, "output", on, count, side))
+        return states

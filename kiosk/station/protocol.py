@@ -1,0 +1,196 @@
+"""What passes between the station and its clients: one JSON object a line, on a Unix socket."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Literal
+
+import msgspec
+
+from kiosk.language import Text
+from kiosk.records.register import Row
+from kiosk.rulebook.coach import Advice
+from kiosk.rulebook.telephone import Call
+from kiosk.rulebook.traffic import Train
+from kiosk.station.clock import Pace
+from kiosk.words import Route, Shown
+
+VERSION = 1
+SOCKET_NAME = "station.socket"
+LONGEST_COMMAND = 4096
+
+
+@contextmanager
+def socket_address(folder: Path) -> Iterator[str]:
+    """A short name for the folder's socket, whose real path may be past the limit of 107 bytes."""
+    descriptor = os.open(folder, os.O_RDONLY | os.O_DIRECTORY)
+    try:
+        yield f"/proc/self/fd/{descriptor}/{SOCKET_NAME}"
+    finally:
+        os.close(descriptor)
+
+
+# From the station
+
+
+class Task(msgspec.Struct, frozen=True):
+    """A procedure that can be asked for."""
+
+    id: str
+    sender: str
+    title: Text
+
+
+class Setup(msgspec.Struct, frozen=True):
+    """What is being worked, and by whom."""
+
+    version: int
+    kind: str
+    route: Route
+    people: list[str]
+    at_home: bool
+    tasks: list[Task]
+    task: tuple[str, str]
+    next_task: tuple[str, str] | None
+    wired_ends: list[str] | None
+    """The ends with wired controls. A cabinet with any wiring stays on its own instrument."""
+    virtual_panel: bool
+
+
+class Line(msgspec.Struct, frozen=True):
+    """The trains, and the clock that they run by."""
+
+    trains: dict[str, Train]
+    pace: Pace
+    time_release_ms: int | None
+
+
+class Refused(msgspec.Struct, frozen=True):
+    """The latest action by a person that was refused."""
+
+    count: int
+    step: str
+    words: Text
+    rule: str
+
+
+class Notice(msgspec.Struct, frozen=True):
+    """Something wrong with the metal or the disk. `urgent` ones come before the coach."""
+
+    words: Text
+    urgent: bool = False
+    glow: str = ""
+
+
+class PinState(msgspec.Struct, frozen=True):
+    """One wire, live."""
+
+    gpio: int
+    number: int
+    label: str
+    role: Literal["button", "switch", "output"]
+    on: bool
+    times_on: int = 0
+    remark: str = ""
+
+
+Result = Literal["", "pass", "fail", "skipped"]
+
+
+class Check(msgspec.Struct):
+    """One step of commissioning."""
+
+    kind: Literal["input", "output", "touch", "sound"]
+    name: str
+    prompt: Text
+    gpios: list[int] = []
+    result: Result = ""
+    detail: str = ""
+
+
+class Progress(msgspec.Struct, frozen=True):
+    """The technician's work. `checks` is empty unless the PIN has been given."""
+
+    checks: list[Check] = []
+    current: int = 0
+    message: Text | None = None
+    attempts: int = 0
+
+
+class View(msgspec.Struct, omit_defaults=True):
+    """Everything that a client shows. Each line from the station replaces one field."""
+
+    setup: Setup | None = None
+    shown: Shown | None = None
+    advice: Advice | None = None
+    call: Call | None = None
+    line: Line | None = None
+    registers: dict[str, list[Row]] | None = None
+    refused: Refused | None = None
+    notices: list[Notice] | None = None
+    pins: list[PinState] | None = None
+    progress: Progress | None = None
+
+
+# To the station
+
+
+class _Command(msgspec.Struct, tag=str.lower, tag_field="do", frozen=True):
+    pass
+
+
+class Act(_Command, frozen=True):
+    """Work a control, in the drill language."""
+
+    step: str
+
+
+class Reply(_Command, frozen=True):
+    """Say one of the telephone's replies."""
+
+    end: str
+    choice: int
+
+
+class Open(_Command, frozen=True):
+    """Go to an instrument, with people at these ends."""
+
+    kind: str
+    people: list[Literal["X", "Y"]]
+
+
+class Choose(_Command, frozen=True):
+    """Take up a task."""
+
+    id: str
+    sender: Literal["X", "Y"]
+
+
+class Ask(_Command, frozen=True):
+    """A request that needs no details."""
+
+    what: Literal["home", "show-me", "skip-wait"]
+
+
+class Drive(_Command, frozen=True):
+    """Close or open a contact of the virtual panel."""
+
+    gpio: int
+    closed: bool
+
+
+class Unlock(_Command, frozen=True):
+    """Give the technician's PIN."""
+
+    pin: str
+
+
+class Commission(_Command, frozen=True):
+    """A step of commissioning, from the client that gave the PIN."""
+
+    what: Literal["pass", "fail", "skipped", "again", "back", "pulse", "save", "leave"]
+    gpio: int = 0
+
+
+Command = Act | Reply | Open | Choose | Ask | Drive | Unlock | Commission

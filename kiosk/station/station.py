@@ -1,0 +1,297 @@
+"""The station's loop: it takes commands, keeps the work going, and tells its clients."""
+
+import contextlib
+import fcntl
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import msgspec
+import structlog
+
+from drivers.board import Board, open_factory
+from drivers.sound import Speaker
+from kiosk._core import KINDS
+from kiosk.errors import FileError, WordError
+from kiosk.language import Text, text
+from kiosk.records.scribe import Scribe
+from kiosk.records.store import Store
+from kiosk.rulebook.library import procedures
+from kiosk.settings import Settings
+from kiosk.station import protocol as says
+from kiosk.station.panel import Panel
+from kiosk.station.server import Client, Server
+from kiosk.station.voices import voices
+from kiosk.station.work import Work
+from kiosk.station.workshop import Gate, Workshop
+from kiosk.words import ENDS, action
+
+LONGEST_SLEEP_S = 1.0
+_LIVE_PINS_S = 0.04
+
+log = structlog.get_logger()
+
+
+@dataclass(frozen=True)
+class Options:
+    """How the station was asked to run."""
+
+    folder: Path
+    kind: str | None = None
+    demo: bool = False
+    speed: float = 1
+    has_screen: bool = True
+    virtual_panel: bool = False
+
+
+class StationRunning(FileError):
+    """The data folder already has a station."""
+
+
+@contextlib.contextmanager
+def claim(folder: Path) -> Iterator[None]:
+    """Make the data folder if need be, and keep any other station out of it."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock = (folder / "station.lock").open("w")
+    except OSError as error:
+        cure = "Name a folder that you may write to, with --data-dir."
+        raise FileError(
+            folder, None, f"data cannot be kept here ({error.strerror}). {cure}"
+        ) from None
+    with lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            cure = "Stop it, join it with 'lineclear screen', or use another --data-dir."
+            raise StationRunning(
+                folder, None, f"a station is already running here. {cure}"
+            ) from None
+        yield
+
+
+class Station:
+    """Call `turn` again and again, within `with`. The caller has claimed the data folder."""
+
+    def __init__(self, settings: Settings, options: Options) -> None:
+        self._settings, self._options = settings, options
+        self._touching: dict[tuple[str, str], Client] = {}
+        self._gate = Gate(settings.technician_pin)
+        self._workshop: tuple[Workshop, Client] | None = None
+        self.panel: Panel | None = None
+        with contextlib.ExitStack() as stack:
+            self._open(stack)
+            self._cleanup = stack.pop_all()
+
+    def _open(self, stack: contextlib.ExitStack) -> None:
+        settings, options, wiring = self._settings, self._options, self._settings.wiring
+        self.server = Server(options.folder)
+        stack.callback(self.server.close)
+        self._store = Store(options.folder)
+        self._states = self._store.states()
+        self.scribe = Scribe(self._store, self.server.wake)
+        stack.callback(self.scribe.close)
+        self.speaker = Speaker(settings.volume, settings.sound_device)
+        stack.callback(self.speaker.hush)
+        named = options.kind or settings.instrument
+        kind = named or next(reversed(self._states), KINDS[0])
+        self._wired_ends = {it.end for it in wiring.inputs}
+        people = set(self._states[kind].people if kind in self._states else "") or {"X"}
+        self._begin(kind, set() if options.demo else self._wired_ends or people)
+        stack.callback(lambda: self.work.save(self.scribe, final=True))
+        if wiring:
+            board = Board(open_factory(wiring.factory))
+            stack.callback(board.close)
+            self.panel = Panel(board, wiring, self.work.hub, kind)
+            board.guard(wiring.factory)
+            if options.virtual_panel:
+                self.panel.mirror(self.work.exercise.shown)
+        under_way = any(self.work.exercise.shown[end]["stage"] != "closed" for end in ENDS)
+        self._at_home = options.has_screen and not (named or options.demo or under_way)
+        self._attend()
+        log.info("station ready", instrument=kind, folder=str(options.folder))
+
+    def __enter__(self) -> "Station":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._cleanup.close()
+
+    def _begin(self, kind: str, people: set[str]) -> None:
+        settings, options, reach = self._settings, self._options, None
+        if settings.wiring.inputs and not options.has_screen:
+            reach = {end: settings.wiring.controls(end) for end in ENDS}
+        state = self._states.get(kind)
+        try:
+            self.work = Work(kind, settings, state, people, reach, options.speed, self.server.wake)
+        except (ValueError, msgspec.MsgspecError) as error:
+            raise self._store.damaged(error) from None
+        self._refusals = 0
+
+    def _attend(self) -> None:
+        """Join the robot, the sound and the wiring to the section, as far as each is now wanted."""
+        work, away = self.work, self._at_home or self._workshop is not None
+        people = work.exercise.people
+        work.exercise.pause(away)
+        with work.hub.lock:
+            self.speaker.hush()
+            work.hub.sounds = (
+                {} if away else voices(self.speaker, work.kind, work.hub.shown(), people)
+            )
+        if self.panel and self._workshop is None:
+            self.panel.join(people)
+
+    def turn(self, longest_s: float = LONGEST_SLEEP_S) -> None:
+        """Sleep until there is something to do, and do it."""
+        for client, command in self.server.wait(min(longest_s, self._sleep_s())):
+            self.work.catch_up()
+            self._obey(client, command)
+        if self.panel:
+            self.panel.read()
+        self.work.catch_up()
+        if self.panel:
+            self.panel.write(self.work.section, self.work.exercise.shown)
+        if self._workshop:
+            self._workshop[0].watch()
+            if time.monotonic() > self._workshop[0].ends_at:
+                self._leave_workshop()
+        if self.work.refused and self.work.refused.count != self._refusals:
+            self._refusals = self.work.refused.count
+            self.speaker.play("locked")
+        self.work.save(self.scribe)
+        if self.server.clients:
+            self.server.publish(self._view())
+
+    def _sleep_s(self) -> float:
+        due = self.panel and self.panel.due
+        sleeps = [self.work.sleep_s, due - time.monotonic() if due else LONGEST_SLEEP_S]
+        return min(*sleeps, _LIVE_PINS_S if self._shows_pins else LONGEST_SLEEP_S)
+
+    @property
+    def _shows_pins(self) -> bool:
+        return self._options.virtual_panel or self._workshop is not None
+
+    def _obey(self, client: Client, command: says.Command | None) -> None:
+        exercise, technician = self.work.exercise, self._workshop and self._workshop[1] is client
+        match command:
+            case None:
+                self._let_go(client)
+                if technician:
+                    self._leave_workshop()
+            case says.Drive(gpio, closed):
+                if self.panel and self._settings.wiring.factory == "mock":
+                    self.panel.drive(gpio, closed)
+            case says.Unlock(pin):
+                self._enter_workshop(client, pin)
+            case says.Commission("leave") if technician:
+                self._leave_workshop()
+            case says.Commission() if self._workshop and technician:
+                self._workshop[0].obey(command)
+            case _ if self._workshop:
+                pass
+            case says.Act(step):
+                self._act(client, step)
+            case says.Reply(end, choice):
+                exercise.reply(end, choice)
+            case says.Choose(task, sender):
+                exercise.choose(task, sender)
+            case says.Open(kind, people) if kind in KINDS:
+                self._go_to(kind, set(people))
+            case says.Ask("home") if not self.panel:
+                self._let_go(None)
+                self._at_home = True
+                self._attend()
+            case says.Ask("show-me"):
+                exercise.show_me()
+            case says.Ask("skip-wait"):
+                self.work.skip_wait()
+
+    def _act(self, client: Client, step: str) -> None:
+        try:
+            done = action(self.work.kind, step)
+        except WordError as error:
+            log.warning("step not understood", reason=str(error))
+            return
+        end, verb, *rest = str(done).split()
+        if end not in self.work.exercise.people or verb == "contact":
+            return
+        if verb == "release" and not rest:
+            self._let_go(client)
+            return
+        if verb == "press":
+            self._touching[end, rest[0]] = client
+        elif verb == "release":
+            self._touching.pop((end, rest[0]), None)
+        held = verb in ("press", "release") and self.panel
+        if not (held and held.touch(end, rest[0], verb == "press")):
+            self.work.hub.apply_by_hand(done, "screen")
+
+    def _let_go(self, client: Client | None) -> None:
+        """Release what one client, or every client, holds down."""
+        for (end, button), holder in list(self._touching.items()):
+            if client in (None, holder):
+                self._act(holder, f"{end} release {button}")
+
+    def _go_to(self, kind: str, people: set[str]) -> None:
+        self._let_go(None)
+        people |= self._wired_ends if people else set()
+        if kind != self.work.kind and not self.panel:
+            self.work.catch_up()
+            self._states[self.work.kind] = self.work.save(self.scribe, final=True)
+            self._begin(kind, people)
+        self.work.exercise.seat(people)
+        self._at_home = False
+        self._attend()
+
+    def _enter_workshop(self, client: Client, pin: str) -> None:
+        if self._workshop is None and self._gate.admits(pin):
+            self._let_go(None)
+            if self.panel:
+                self.panel.part()
+            workshop = Workshop(self._settings, self.panel, self.speaker, self._options.folder)
+            self._workshop = workshop, client
+            self._attend()
+
+    def _leave_workshop(self) -> None:
+        self._workshop = None
+        self._attend()
+
+    def _view(self) -> says.View:
+        work, exercise, panel = self.work, self.work.exercise, self.panel
+        notices = list(panel.notices if panel else [])
+        if self.scribe.fault:
+            notices.append(says.Notice(text("The register cannot be saved. Check the disk.")))
+        procedure = exercise.guide.procedure
+        setup = says.Setup(
+            *(says.VERSION, work.kind, self._settings.route, sorted(exercise.people)),
+            at_home=self._at_home,
+            tasks=_tasks(work.kind, exercise.people),
+            task=(procedure.id, procedure.sender),
+            next_task=exercise.saved().next_task,
+            wired_ends=sorted(self._wired_ends) if panel else None,
+            virtual_panel=self._options.virtual_panel,
+        )
+        line = says.Line(exercise.traffic.trains, work.hub.clock.pace, work.section.time_release_ms)
+        return says.View(
+            setup=setup,
+            shown=exercise.shown,
+            advice=exercise.advice(),
+            call=exercise.call(),
+            line=line,
+            registers=self.scribe.rows[work.kind],
+            refused=work.refused or says.Refused(0, "", Text(""), ""),
+            notices=notices,
+            pins=panel.pins() if panel and self._shows_pins else [],
+            progress=self._workshop[0].progress if self._workshop else self._gate.progress,
+        )
+
+
+def _tasks(kind: str, people: set[str]) -> list[says.Task]:
+    """The menu, as the first person's end sees it."""
+    end, tasks = min(people, default="X"), []
+    for it in sorted(procedures(kind), key=lambda it: it.sender != end):
+        if title := it.title if it.sender == end else it.receiving_title:
+            tasks.append(says.Task(it.id, it.sender, Text(title)))
+    order = list(dict.fromkeys(it.id for it in tasks))
+    return sorted(tasks, key=lambda it: order.index(it.id))
