@@ -7,6 +7,8 @@ import msgspec
 
 from kiosk.language import Text
 
+SHOWN_ROWS = 7
+
 Event = Literal["private-number", "line-clear", "entered", "out", "cancelled", "returned", "remark"]
 
 

@@ -7,11 +7,10 @@ import structlog
 
 from kiosk._core import KINDS
 from kiosk.errors import LineClearError
-from kiosk.records.register import Entry, Row
+from kiosk.records.register import SHOWN_ROWS, Entry, Row
 from kiosk.records.store import Batch, JournalRow, State, Store
 from kiosk.words import ENDS
 
-SHOWN_ROWS = 7
 MOST_WAITING_ACTIONS = 100_000
 """While the disk fails, the oldest unwritten actions are dropped past this. Entries never are."""
 _RETRY_S, _LAST_WRITE_S = 2, 10
@@ -20,7 +19,7 @@ log = structlog.get_logger()
 
 
 class Scribe:
-    """`rows` holds only what is safely on the disk. `on_change` is called in the scribe's thread."""
+    """`rows` holds only what is safely on the disk. `on_change` runs in its thread."""
 
     def __init__(self, store: Store, on_change: Callable[[], None]) -> None:
         self._store, self._on_change = store, on_change

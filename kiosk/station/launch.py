@@ -14,11 +14,10 @@ import structlog
 
 from kiosk.errors import LineClearError
 from kiosk.settings import Settings
+from kiosk.station.protocol import NO_DISPLAY, Brief
 from kiosk.station.station import Options, Station, claim
 from kiosk.station.stopper import Stopper
 
-NO_DISPLAY = 3
-"""The screen's exit status when it cannot open a window."""
 NO_DISPLAY_CURE = (
     "There is no display to draw on. Run it from a desktop or the Pi's own console, or set "
     "DISPLAY. To run without a screen, add --no-screen."
@@ -54,9 +53,10 @@ class ScreenProcess:
         self._environment = os.environ | {"SDL_VIDEODRIVER": video_driver()}
         if (card := connected_card()) is not None:
             self._environment.setdefault("SDL_KMSDRM_DEVICE_INDEX", str(card))
-        brief = {"folder": str(folder.absolute()), "language": settings.language}
-        parent = {"parent": os.getpid()}
-        encoded = msgspec.json.encode(brief | asdict(settings.display) | parent).decode()
+        place, display = str(folder.absolute()), asdict(settings.display)
+        encoded = msgspec.json.encode(
+            Brief(place, settings.language, os.getpid(), **display)
+        ).decode()
         self._command = [sys.executable, "-P", "-m", "kiosk.screen", encoded]
         self._process: subprocess.Popen[bytes] | None = None
         self._starts_at = self._backoff_s = 0.0

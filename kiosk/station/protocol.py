@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal
 
 import msgspec
 
@@ -29,6 +29,21 @@ def socket_address(folder: Path) -> Iterator[str]:
         yield f"/proc/self/fd/{descriptor}/{SOCKET_NAME}"
     finally:
         os.close(descriptor)
+
+
+NO_DISPLAY = 3
+"""The screen's exit status when it cannot open a window."""
+
+
+class Brief(msgspec.Struct, frozen=True):
+    """What a screen's process is told as it starts. It ends when its parent does."""
+
+    folder: str
+    language: str
+    parent: int
+    size: tuple[int, int]
+    fullscreen: bool
+    rotation: int
 
 
 # From the station
@@ -135,6 +150,10 @@ class View(msgspec.Struct, omit_defaults=True):
 
 # To the station
 
+End = Annotated[str, msgspec.Meta(pattern=r"\A[XY]\Z")]
+Request = Literal["home", "show-me", "skip-wait"]
+Answer = Literal["pass", "fail", "skipped", "again", "back", "pulse", "save", "leave"]
+
 
 class _Command(msgspec.Struct, tag=str.lower, tag_field="do", frozen=True):
     pass
@@ -157,20 +176,20 @@ class Open(_Command, frozen=True):
     """Go to an instrument, with people at these ends."""
 
     kind: str
-    people: list[Literal["X", "Y"]]
+    people: list[End]
 
 
 class Choose(_Command, frozen=True):
     """Take up a task."""
 
     id: str
-    sender: Literal["X", "Y"]
+    sender: End
 
 
 class Ask(_Command, frozen=True):
     """A request that needs no details."""
 
-    what: Literal["home", "show-me", "skip-wait"]
+    what: Request
 
 
 class Drive(_Command, frozen=True):
@@ -189,7 +208,7 @@ class Unlock(_Command, frozen=True):
 class Commission(_Command, frozen=True):
     """A step of commissioning, from the client that gave the PIN."""
 
-    what: Literal["pass", "fail", "skipped", "again", "back", "pulse", "save", "leave"]
+    what: Answer
     gpio: int = 0
 
 

@@ -1,0 +1,90 @@
+"""Starts the screen. The station runs this, with a `Brief` as its one argument."""
+
+import os
+import signal
+import sys
+import tempfile
+from pathlib import Path
+
+import msgspec
+import platformdirs
+import structlog
+
+from kiosk.logs import start_logging
+from kiosk.station.protocol import NO_DISPLAY, Brief
+
+_DIRECT, _MULTI_TOUCH_X = 1 << 1, 1 << 0x35
+
+
+def cache_folder() -> Path:
+    """Somewhere writable for Kivy's home and the rasterised art, even on a read-only system."""
+    folder = platformdirs.user_cache_path("lineclear")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        folder = Path(tempfile.mkdtemp(prefix="lineclear-"))
+    return folder
+
+
+def input_provider(fullscreen: bool, root: Path = Path("/")) -> str:
+    """The touch screen, or else the mouse. With both, each tap would come twice."""
+    for device in sorted(root.glob("sys/class/input/event*")) if fullscreen else []:
+        node = root / "dev/input" / device.name
+        direct = int((device / "device/properties").read_text().split()[-1], 16) & _DIRECT
+        axes = int((device / "device/capabilities/abs").read_text().split()[-1], 16)
+        if direct and axes & _MULTI_TOUCH_X and os.access(node, os.R_OK):
+            return f"mtdev,{node}"
+    return "mouse,disable_multitouch"
+
+
+def configure_kivy(brief: Brief, cache: Path) -> None:
+    """All of this must be done before a window exists."""
+    os.environ.update(
+        KIVY_NO_ARGS="1",
+        KIVY_NO_CONFIG="1",
+        KIVY_NO_FILELOG="1",
+        KIVY_LOG_MODE="PYTHON",
+        KIVY_HOME=str(cache),
+        KIVY_WINDOW="sdl2",
+        KIVY_TEXT="sdl2",
+        KIVY_IMAGE="sdl2",
+    )
+    from kivy.config import Config
+
+    Config.remove_section("input")
+    Config.add_section("input")
+    Config.set("input", "only", provider := input_provider(brief.fullscreen))
+    Config.setall("kivy", {"exit_on_escape": 0, "keyboard_mode": "system", "window_icon": ""})
+    graphics = {"width": brief.size[0], "height": brief.size[1], "rotation": brief.rotation}
+    Config.setall("graphics", graphics | {"multisamples": 0, "vsync": 1})
+    Config.set("graphics", "fullscreen", "auto" if brief.fullscreen else "0")
+    Config.set("graphics", "show_cursor", int(provider.startswith("mouse")))
+
+
+def main() -> None:
+    """Open the window and run until it is closed."""
+    # Ctrl-C reaches the station too, which then ends this process.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    start_logging()
+    brief, cache = msgspec.json.decode(sys.argv[1], type=Brief), cache_folder()
+    configure_kivy(brief, cache)
+    import logging
+
+    logging.getLogger("kivy").setLevel(logging.CRITICAL + 1)
+    from kivy.core.window import Window
+
+    if Window is None:
+        sys.exit(NO_DISPLAY)
+    logging.getLogger("kivy").setLevel(logging.ERROR)
+    from kiosk.screen.app import Screen
+
+    try:
+        Screen(Window, brief, cache).run()
+    except Exception:
+        structlog.get_logger().exception("the screen failed")
+        sys.exit(1)
+
+
+if __name__ == "__main__":
+    main()

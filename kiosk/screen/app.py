@@ -1,0 +1,131 @@
+"""The window: its size, its frames, and its touches and keys."""
+
+import os
+import time
+from pathlib import Path
+from typing import Any
+
+import structlog
+from kivy.base import EventLoop, runTouchApp, stopTouchApp
+from kivy.clock import Clock
+from kivy.core.window import Keyboard
+from kivy.graphics import PopMatrix, PushMatrix, Scale, Translate
+from kivy.graphics.opengl import GL_RENDERER, glGetString
+from kivy.uix.widget import Widget
+
+from kiosk.screen import theme
+from kiosk.screen.hands import reachable
+from kiosk.screen.scene import Ui, rgba
+from kiosk.screen.stage import Stage
+from kiosk.station.client import StationClient
+from kiosk.station.protocol import Brief
+
+REFRESH_S, _RESIZE_S, _LONGEST_FRAME_S = 0.25, 0.2, 0.05
+
+_KEYS = {code: name.removeprefix("numpad") for name, code in Keyboard.keycodes.items()}
+
+log = structlog.get_logger()
+
+
+class Screen:
+    """It needs no Kivy `App`, and so has no settings panel, and no key that quits."""
+
+    def __init__(self, window: Any, brief: Brief, cache: Path) -> None:
+        self._window, self._brief, self._cache = window, brief, cache
+        self.client = StationClient(Path(brief.folder))
+        self._root = Widget()
+        self._stale, self._shown_at, self._ready = True, 0.0, False
+        self._described: object = None
+        self._describing = os.environ.get("LINECLEAR_LOG", "").lower() == "debug"
+        window.title, window.clearcolor = "Line Clear", rgba(theme.NIGHT)
+        window.set_title(window.title)
+        self._build()
+        rebuild = Clock.create_trigger(self._build, _RESIZE_S)
+        window.bind(
+            size=lambda *_: (rebuild.cancel(), rebuild()),
+            focus=lambda _, focused: focused or self.stage.hands.let_go(),
+            on_motion=self._touched,
+            on_key_down=self._key_down,
+            on_key_up=self._key_up,
+            on_flip=self._flipped,
+        )
+
+    def _build(self, *_: object) -> None:
+        """Draw everything afresh, sharp at the window's present size."""
+        width, height = self._window.size
+        if (width, height) == getattr(self, "_size", None):
+            return
+        if hasattr(self, "stage"):
+            self.stage.hands.let_go()
+        scale = max(0.1, min(width / theme.WIDTH, height / theme.HEIGHT))
+        tall = min(height / scale, theme.TALLEST)
+        self._size, self._stale = (width, height), True
+        self._origin = (width - theme.WIDTH * scale) // 2, (height + tall * scale) // 2
+        self.stage: Stage = Stage(
+            Ui(scale, tall, self._brief.language, self._cache, self.client.send)
+        )
+        self._root.canvas.clear()
+        turn_over = Translate(*self._origin), Scale(scale, -scale, 1)
+        for instruction in (PushMatrix(), *turn_over, self.stage.slot, PopMatrix()):
+            self._root.canvas.add(instruction)
+
+    def run(self) -> None:
+        """Run until the window is closed, or the process that started it has gone."""
+        Clock.schedule_interval(self.frame, 0)
+        runTouchApp(self._root)
+        EventLoop.close()
+
+    def frame(self, seconds: float) -> None:
+        """Take the station's news, and move whatever is moving."""
+        now, moving = time.monotonic(), self.stage.ui.moving
+        if self.client.poll() or self._stale or now - self._shown_at > REFRESH_S:
+            self._stale, self._shown_at = False, now
+            self.stage.show(self.client.view)
+            if self._describing:
+                self._describe()
+            if os.getppid() != self._brief.parent:
+                stopTouchApp()
+        moving -= {step for step in list(moving) if not step(min(seconds, _LONGEST_FRAME_S))}
+
+    def _flipped(self, *_: object) -> None:
+        if not self._ready and self.client.view.setup:
+            self._ready, renderer = True, glGetString(GL_RENDERER).decode()
+            log.info("screen ready", size=self._size, renderer=renderer)
+            if "llvmpipe" in renderer and Path("/proc/device-tree/model").exists():
+                log.warning("drawing without the GPU: add this user to the 'render' group")
+
+    def _touched(self, _window: Any, phase: str, touch: Any) -> bool:
+        if not touch.is_touch or getattr(touch, "is_mouse_scrolling", False):
+            return False
+        self._window.transform_motion_event_2d(touch)
+        scale, hands = self.stage.ui.scale, self.stage.hands
+        place = (touch.x - self._origin[0]) / scale, (self._origin[1] - touch.y) / scale
+        if phase == "end":
+            hands.up(touch.uid)
+        else:
+            (hands.down if phase == "begin" else hands.move)(touch.uid, *place)
+        self._stale |= phase != "update"
+        return True
+
+    def _key_down(self, _window: Any, code: int, _scan: int, _text: str, held: list[str]) -> bool:
+        self.stage.hands.key_down(_KEYS.get(code, "?"), backwards="shift" in held)
+        self._stale = True
+        return True
+
+    def _key_up(self, _window: Any, code: int, *_: object) -> bool:
+        self.stage.hands.up(_KEYS.get(code, "?"))
+        return True
+
+    def _describe(self) -> None:
+        """Log what can be seen and touched, in pixels, for whatever works the screen unseen."""
+        scale, top = self.stage.ui.scale, self._size[1] - self._origin[1]
+        spots = {
+            it.name: [round(self._origin[0] + it.box.x * scale), round(top + it.box.y * scale)]
+            + [round(side * scale) for side in it.box[2:]]
+            for it in reachable(list(self.stage.all_hotspots()))
+        }
+        glow = [it.name for it in self.stage.glowing]
+        seen = {"hotspots": spots, "glow": glow, "words": list(self.stage.all_words())}
+        if seen != self._described:
+            self._described = seen
+            log.debug("screen", **seen)

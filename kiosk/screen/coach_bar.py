@@ -1,0 +1,121 @@
+"""The foot of the screen: one sentence on what to do, and the buttons that are always there."""
+
+import math
+import time
+from collections.abc import Callable
+from functools import partial
+
+from kiosk.language import Text, text
+from kiosk.screen import theme
+from kiosk.screen.artwork import Artwork
+from kiosk.screen.lettering import Label
+from kiosk.screen.scene import Box, Layer, Slab
+from kiosk.screen.widgets import Button
+from kiosk.station.protocol import Ask, Refused, Request, View
+
+REFUSAL_S = 4.5
+
+
+class CoachBar(Layer):
+    """A refusal takes the coach's place for a moment, and a wrong lever does until it is right."""
+
+    def __init__(
+        self, parent: Layer, open_menu: Callable[[], None], turn_page: Callable[[], None]
+    ) -> None:
+        super().__init__(parent, 0, theme.BAR_TOP)
+        height = self.ui.height - theme.BAR_TOP
+        top, roomy = (height - theme.TARGET) / 2 + 2, height > 120
+        self.refusal: Refused | None = None
+        self._refused_until = 0.0
+        Slab(self, Box(0, 0, theme.WIDTH, height), theme.NIGHT)
+        self._progress = Slab(self, Box(0, 0, 0, 0), theme.GLOW)
+        self._where = Label(self, 104, -12, 16, "", theme.CREAM, align=0, width=560)
+        self._notice = Label(self, 1268, -12, 16, "", theme.AMBER, "bold", align=1, width=590)
+        self._texts: dict[bool, tuple[Layer, Label, Label]] = {}
+        for wide, width in ((True, 890), (False, 770)):
+            layer, lines = Layer(self, 104), 1 + roomy
+            words = Label(
+                layer, 0, height * 0.35, 28, "", theme.WHITE, "bold", 0, width, lines, 1.05
+            )
+            why = Label(
+                layer,
+                0,
+                height * 0.76,
+                19 + 2 * roomy,
+                "",
+                theme.MIST,
+                "sans",
+                0,
+                width,
+                lines,
+                1.05,
+            )
+            self._texts[wide] = layer, words, why
+
+        def place(x: float, width: float) -> Box:
+            return Box(x, top, width, theme.TARGET)
+
+        def asking(what: Request, box: Box, words: Text | str, key: str) -> Button:
+            return Button(self, what, box, words, partial(self.ui.send, Ask(what)), key)
+
+        self._home = asking("home", place(12, theme.TARGET), "", "home")
+        Artwork(self._home, "home-icon", 38, 38)
+        self._register = Button(self, "register", place(886, 114), text("Register"), turn_page, "r")
+        self._show_me = asking("show-me", place(1008, 146), text("Show me"), "n")
+        self._skip = asking("skip-wait", place(1008, 146), "", "n")
+        Button(self, "menu", place(1162, 106), text("Menu"), open_menu, "m")
+
+    def refuse(self, refusal: Refused) -> None:
+        """Say why a control is locked."""
+        self.refusal, self._refused_until = refusal, time.monotonic() + REFUSAL_S
+
+    def show(self, view: View, two_desks: bool, book_open: bool) -> None:
+        """Follow the coach. Call it again every so often, for the countdown."""
+        setup, advice, line, call = view.setup, view.advice, view.line, view.call
+        if not (setup and advice and line and call):
+            return
+        if time.monotonic() > self._refused_until:
+            self.refusal = None
+        words, why, colour = advice.words, advice.why, theme.WHITE
+        if two_desks and call.active and call.talk and not call.speaker:
+            speaker = setup.route.name(call.talk[-1].end)
+            why = text("{station}: “{words}”", station=speaker, words=call.talk[-1].words)
+        if advice.slip:
+            words, colour = text("{slip} {words}", slip=advice.slip, words=words), theme.AMBER
+        notices = view.notices or []
+        if urgent := next((it for it in notices if it.urgent), None):
+            why = text("It does not match the instrument, and does nothing until it is put right.")
+            words, colour = urgent.words, theme.AMBER
+        if refusal := self.refusal:
+            rule = text("Rule {rule}.", rule=refusal.rule) if refusal.rule else text("")
+            why = text("{rule} Next: {words}", rule=rule, words=words)
+            words, colour = refusal.words, theme.AMBER
+        for wide, (layer, main, second) in self._texts.items():
+            layer.visible = wide != two_desks
+            if layer.visible:
+                main.show(words, colour)
+                second.show(why.render(self.ui.language).strip() if why else "")
+        self._notice.show(next((it.words for it in notices if not it.urgent), None))
+        self._show_place(view)
+        self._home.visible = setup.wired_ends is None
+        self._register.visible = two_desks
+        self._register.show(text("Panel") if setup.virtual_panel else None, chosen=book_open)
+        self._skip.visible = line.time_release_ms is not None and not advice.yours
+        self._show_me.visible = bool(setup.people) and not self._skip.visible
+        if line.time_release_ms is not None:
+            left_s = max(0, math.ceil((line.time_release_ms - line.pace.now_ms()) / 1000))
+            left = f"{left_s // 60}:{left_s % 60:02}"
+            self._skip.show(text("Skip the wait ({left})", left=left), chosen=True)
+
+    def _show_place(self, view: View) -> None:
+        if not (view.setup and (advice := view.advice)):
+            return
+        self._progress.place(Box(0, 0, theme.WIDTH * advice.step / advice.steps, 4))
+        where = text("Step {step} of {steps}", step=advice.step, steps=advice.steps)
+        if task := next(
+            (it for it in view.setup.tasks if (it.id, it.sender) == view.setup.task), None
+        ):
+            where = text("{task} · {step}", task=task.title, step=where)
+        if advice.rule:
+            where = text("{where} · Rule {rule}", where=where, rule=advice.rule)
+        self._where.show(where)

@@ -1,0 +1,149 @@
+"""One Station Master's place: the instrument, its levers, the bell and the telephone."""
+
+import time
+from collections.abc import Callable
+from functools import partial
+
+from kiosk.language import text, verbatim
+from kiosk.screen import theme
+from kiosk.screen.artwork import Artwork
+from kiosk.screen.bell_code import BellCode
+from kiosk.screen.lettering import Label
+from kiosk.screen.scene import Box, Hotspot, Layer, Slab
+from kiosk.station.protocol import Act
+from kiosk.words import Route, Shown, bell_button, has_tokens, vocabulary
+
+TAP_S, LONG_PRESS_S = 0.35, 0.8
+
+_INSTRUMENT_LEFT = 155
+
+
+def token_shape(kind: str) -> str:
+    """The drawing of this instrument's token."""
+    return kind.removeprefix("neale-")
+
+
+class Desk(Layer):
+    """`look_at` is given "token" or "telephone", which open a card and move nothing."""
+
+    def __init__(
+        self, parent: Layer, kind: str, end: str, route: Route, look_at: Callable[[str], None]
+    ) -> None:
+        super().__init__(parent, theme.DESK_WIDTH * (end == "Y"), theme.DESK_TOP)
+        self._kind, self._end, self._look_at = kind, end, look_at
+        self._values: dict[str, str] = {}
+        self._pressed_at: dict[str, float] = {}
+        self._latched: set[str] = set()
+        self._drawings = [Artwork(self, kind, _INSTRUMENT_LEFT), Artwork(self, "desk")]
+        if has_tokens(kind):
+            self._drawings.append(Artwork(self, "hoop", token=token_shape(kind)))
+        Slab(self, Box(8, 12, 140, 58), theme.CREAM, 10)
+        Slab(self, Box(10, 14, 136, 54), "#17356e", 8)
+        Label(self, 78, 31, 19, verbatim(route.name(end)), theme.WHITE, "bold", width=126)
+        self._who = Label(self, 78, 54, 15, colour=theme.CREAM, width=126)
+        self._code = BellCode(self, end, route)
+        self._tags: dict[str, Layer] = {}
+        self._controls = Layer(self)
+        for drawing in self._drawings:
+            for spot in drawing.controls:
+                self._give_meaning(spot, drawing.place[0])
+
+    def _give_meaning(self, spot: Hotspot, left: float) -> None:
+        control = spot.name
+        spot.name, spot.box = f"{self._end} {control}", spot.box.moved(left, 0)
+        spot.glow = spot.glow and spot.glow.moved(left, 0)
+        spot.slides = control.startswith("handle")
+        spot.press = partial(self._work, control)
+        if control in vocabulary(self._kind).buttons:
+            spot.press, spot.release = partial(self._press, control), partial(self._lift, control)
+            spot.latch, spot.slides = partial(self._latch, control), True
+            tag = self._tags[control] = Layer(self, spot.box.centre[0], spot.box.y + 2)
+            Slab(tag, Box(-38, -18, 76, 34), theme.AMBER, 8)
+            words = text("Held: tap to let go")
+            Label(tag, 0, -1, 13, words, theme.NIGHT, "bold", width=70, lines=2, leading=1.05)
+            tag.visible = False
+        self._controls.hotspots.append(spot)
+
+    def _send(self, step: str) -> None:
+        self.ui.send(Act(f"{self._end} {step}"))
+
+    def _work(self, control: str) -> None:
+        now, token = self._values.get(control), self._values.get("token")
+        match control.split():
+            case ["handle", to]:
+                if to != self._values["handle"]:
+                    self._send(f"turn handle {to}")
+            case ["telephone"]:
+                self._look_at(control)
+            case ["token"]:
+                self._look_at(control) if token == "held" else self._send("hand token")
+            case ["receiver"]:
+                self._send("insert token")
+            case ["pilot"]:
+                self._send("hand token" if token == "held" else "collect token")
+                if token == "pilot":
+                    self._look_at("token")
+            case _ if now in ("in", "out"):
+                self._send(f"{'remove' if now == 'in' else 'insert'} {control}")
+                self._unlatch(self._latched & {"shk", "sck"} if control != "sm-key" else set())
+            case _:
+                self._send(f"turn {control} {'normal' if now == 'reverse' else 'reverse'}")
+
+    def _press(self, button: str) -> None:
+        if button in self._latched:
+            self._pressed_at[button] = 0
+        else:
+            self._pressed_at[button] = time.monotonic()
+            self._send(f"press {button}")
+
+    def _lift(self, button: str) -> None:
+        """A tap on a button that is only ever used with another leaves it down, for one finger."""
+        held_s = time.monotonic() - self._pressed_at.pop(button, 0)
+        bell = bell_button(self._kind)
+        if button not in (bell, "panel-lamp") and held_s < TAP_S and bell not in self._pressed_at:
+            self._latch(button)
+        elif button == bell:
+            # Cancel counts every beat that it is held for, so it never outlasts one.
+            partners = self._latched if held_s > LONG_PRESS_S else self._latched & {"cancel"}
+            self._unlatch({button, *partners})
+        else:
+            self._unlatch({button})
+
+    def _latch(self, button: str) -> None:
+        self._pressed_at.pop(button, None)
+        self._latched.add(button)
+        self._tags[button].visible = True
+
+    def _unlatch(self, buttons: set[str]) -> None:
+        for button in sorted(buttons):
+            self._send(f"release {button}")
+            self._latched.discard(button)
+            self._tags[button].visible = False
+
+    def seat(self, by_hand: bool) -> None:
+        """Say who works it. The robot's controls cannot be touched."""
+        self._controls.visible = by_hand
+        self._who.show(text("Your station") if by_hand else text("The robot"))
+        self._unlatch(set(self._latched))
+        self._values = {}
+
+    def show(self, shown: Shown, on_telephone: bool) -> None:
+        """Follow the section."""
+        was, lifted = self._values, "lifted" if on_telephone else "down"
+        self._values = values = shown[self._end] | {"end": self._end, "telephone": lifted}
+        self._unlatch({it for it in self._latched if (was.get(it), values[it]) == ("down", "up")})
+        for drawing in self._drawings:
+            drawing.show(values, at_once=not was)
+        self._code.show(shown)
+
+    def refuse(self, step: str) -> None:
+        """Show a control giving a little against its lock."""
+        _, verb, control, *rest = [*step.split(), ""]
+        tried = {"press": "down", "insert": "in", "remove": "out"}.get(
+            verb, rest[0] if rest else ""
+        )
+        self._unlatch(self._latched & {control})
+        if control in self._pressed_at:
+            self._pressed_at[control] = 0
+        for drawing in self._drawings:
+            drawing.strain(control, tried)

@@ -1,0 +1,75 @@
+"""The five instruments, to pick from."""
+
+from collections.abc import Callable
+from functools import partial
+
+from kiosk._core import KINDS, Section
+from kiosk.language import text
+from kiosk.rulebook.names import INSTRUMENTS
+from kiosk.screen import theme
+from kiosk.screen.artwork import Artwork
+from kiosk.screen.lettering import Label
+from kiosk.screen.menu import SEATS, seat_title
+from kiosk.screen.scene import Box, Hotspot, Layer, Slab
+from kiosk.screen.widgets import Button
+from kiosk.station.protocol import Open
+from kiosk.words import Route
+
+_BLURBS = {
+    "neale-ball": text("A metal ball is the key to the line. Start here."),
+    "neale-tablet": text("The same idea, with a flat brass tablet."),
+    "daido": text("No token: a handle, two buttons and buzzers."),
+    "podanur": text("Push buttons, and lamps that light when asked."),
+    "sge": text("Two lines, two dials, and a train on each."),
+}
+_PITCH, _ZOOM = 252, 0.64
+
+
+class HomePage(Layer):
+    """`open_sheet` is given "about" or "pin"."""
+
+    def __init__(self, parent: Layer, route: Route, open_sheet: Callable[[str], None]) -> None:
+        super().__init__(parent)
+        Artwork(self, "room")
+        Artwork(self, "country")
+        Artwork(self, "track", 0, 127)
+        Artwork(self, "train", 470, 127, engine="#1f5aa6", coach="#9c2a20")
+        for x, end in ((105, "X"), (theme.WIDTH - 105, "Y")):
+            Label(self, x, 33, 21, route.name(end).upper(), "#111", "bold", width=164)
+        Label(self, 640, 42, 54, text("Line Clear"), "#10222e", "serif")
+        invitation = text("Be the Station Master. Touch an instrument, and send a train.")
+        Label(self, 640, 172, 26, invitation, theme.WHITE, "bold", width=1200)
+        for index, kind in enumerate(KINDS):
+            self._exhibit(Layer(self, 10 + index * _PITCH, 200), kind, str(index + 1))
+        height = self.ui.height - theme.BAR_TOP
+        top = theme.BAR_TOP + (height - theme.TARGET) / 2
+        Slab(self, Box(0, theme.BAR_TOP, theme.WIDTH, height), theme.NIGHT)
+        self._seats = {}
+        for index, seat in enumerate(SEATS):
+            box, choose = Box(12 + index * 238, top, 230, theme.TARGET), partial(self._seat, seat)
+            self._seats[seat] = Button(self, f"seat {seat}", box, seat_title(seat, route), choose)
+        about, pin = partial(open_sheet, "about"), partial(open_sheet, "pin")
+        Button(self, "about", Box(1008, top, 106, theme.TARGET), text("About"), about, "f1")
+        Button(self, "technician", Box(1122, top, 146, theme.TARGET), text("Technician"), pin)
+        self._seat(SEATS[0])
+
+    def _exhibit(self, layer: Layer, kind: str, key: str) -> None:
+        Slab(layer, Box(4, 298, _PITCH - 8, 96), theme.NIGHT, 12, 0.75)
+        Slab(layer, Box(8, 292, _PITCH - 16, 9), "#9a6437", 3)
+        Artwork(layer, kind, (_PITCH - 340 * _ZOOM) / 2, 0, _ZOOM).show(
+            Section(kind).indications()["X"]
+        )
+        Label(layer, _PITCH / 2, 322, 21, INSTRUMENTS[kind], theme.WHITE, "bold", width=232)
+        Label(
+            layer, _PITCH / 2, 362, 17, _BLURBS[kind], theme.MIST, width=226, lines=2, leading=1.15
+        )
+        box = Box(4, -6, _PITCH - 8, 402)
+        layer.hotspots.append(Hotspot(f"open {kind}", box, partial(self._open, kind), key=key))
+
+    def _seat(self, seat: str) -> None:
+        self._people = seat
+        for each, button in self._seats.items():
+            button.show(chosen=each == seat)
+
+    def _open(self, kind: str) -> None:
+        self.ui.send(Open(kind, list(self._people)))

@@ -1,0 +1,132 @@
+"""The line above the instruments: stations, signals and trains."""
+
+from bisect import bisect
+
+from kivy.graphics import Scale
+
+from kiosk.language import Text, text, verbatim
+from kiosk.rulebook import traffic
+from kiosk.screen import theme
+from kiosk.screen.artwork import Artwork
+from kiosk.screen.lettering import Label
+from kiosk.screen.scene import Box, Layer, Slab
+from kiosk.station.protocol import Line
+from kiosk.words import ENDS, Route, Shown, far
+
+_RAIL, _BACK_RAIL = 127, 113
+_LSS, _HOME = 268, 362
+# How far along the screen a train's nose is, at each place on its way.
+_PLACES = {
+    traffic.BEHIND: -10,
+    traffic.PLATFORM: 226,
+    traffic.CLEAR: 590,
+    traffic.FAR_HOME: 876,
+    traffic.FAR_PLATFORM: 1256,
+    traffic.BEYOND: 1510,
+}
+_PAINT = {
+    "X": {"engine": "#1f5aa6", "coach": "#9c2a20"},
+    "Y": {"engine": "#d2641a", "coach": "#27589c"},
+}
+
+
+def _along(place: float) -> float:
+    places = list(_PLACES)
+    after = min(max(bisect(places, place), 1), len(places) - 1)
+    low, high = places[after - 1], places[after]
+    return _PLACES[low] + (_PLACES[high] - _PLACES[low]) * (place - low) / (high - low)
+
+
+def _facing(parent: Layer, origin: str) -> Layer:
+    """A layer in which trains from this end run to the right."""
+    layer = Layer(parent, theme.WIDTH * (origin == "Y"))
+    layer.canvas.before.add(Scale(-1 if origin == "Y" else 1, 1, 1))
+    return layer
+
+
+class LineView(Layer):
+    """A single line, or a double one whose far track carries the trains from Y."""
+
+    def __init__(self, parent: Layer, route: Route, double: bool) -> None:
+        super().__init__(parent)
+        self._route, self._double = route, double
+        self._line: Line | None = None
+        Artwork(self, "country")
+        self._signals: dict[tuple[str, str], Artwork] = {}
+        self._trains: dict[str, Artwork] = {}
+        for origin in reversed(ENDS):
+            self._lay(origin, _BACK_RAIL if double and origin == "Y" else _RAIL)
+        for end in ENDS:
+            self._name(end)
+        self._pill = Slab(self, Box(0, 0, 0, 0), theme.NIGHT, 17, 0.85)
+        self._status = Label(self, 640, 25, 19, "", theme.WHITE, width=410)
+
+    def _lay(self, origin: str, rail: float) -> None:
+        layer = _facing(self, origin)
+        if self._double or origin == "Y":
+            Artwork(layer, "track", 0, rail)
+        for end, signal, x in [(origin, "lss", _LSS), (far(origin), "home", theme.WIDTH - _HOME)]:
+            self._signals[end, signal] = Artwork(layer, "signal", x, rail + 2, **{"as": signal})
+        self._trains[origin] = Artwork(layer, "train", 0, rail, 1, **_PAINT[origin])
+        self._trains[origin].visible = False
+
+    def _name(self, end: str) -> None:
+        def across(x: float) -> float:
+            return x if end == "X" else theme.WIDTH - x
+
+        station = self._route.stations[end]
+        names = (
+            [station.local_name, station.name.upper()]
+            if station.local_name
+            else [station.name.upper()]
+        )
+        for row, name in enumerate(names):
+            y = 33 + 23 * (row - (len(names) - 1) / 2)
+            Label(self, across(105), y, 20, verbatim(name), "#111", "bold", width=164)
+        Label(self, across(_LSS - 14), 16, 15, text("Last Stop"), "#10222e", "bold", width=100)
+        Label(self, across(_HOME + 14), 16, 15, text("Home"), "#10222e", "bold", width=100)
+
+    def show(self, shown: Shown, line: Line) -> None:
+        """Follow the signals and the trains."""
+        self._line = line
+        for (end, name), signal in self._signals.items():
+            signal.show({name: shown[end][name]})
+        self._status.show(self._describe(shown))
+        self._pill.place(Box(640 - self._status.width / 2 - 18, 8, self._status.width + 36, 34))
+        if self._run(0):
+            self.ui.moving.add(self._run)
+
+    def _run(self, _seconds: float) -> bool:
+        trains = self._line.trains if self._line else {}
+        now_ms = self._line.pace.now_ms() if self._line else 0
+        for origin, drawing in self._trains.items():
+            drawing.visible = origin in trains
+            if origin in trains:
+                drawing.move_to(_along(trains[origin].place(now_ms)), drawing.place[1])
+        return any(now_ms < train.end_ms for train in trains.values())
+
+    def _describe(self, shown: Shown) -> Text:
+        busy = [end for end in ENDS if shown[end]["stage"] != "closed"]
+        if len(busy) == 2:
+            trains = sum(shown[end]["stage"] == "occupied" for end in ENDS)
+            return text("A train on each line") if trains == 2 else text("Both lines are in use")
+        token = shown["section"].get("token-number")
+        if busy:
+            there = self._route.name(far(busy[0]))
+            state = {
+                "accepted": text("{there} has accepted a train", there=there),
+                "clear": text("Line Clear to {there}", there=there),
+                "cancelling": text("Cancelling Line Clear"),
+                "cancelled": text("Line Clear cancelled"),
+                "occupied": text("Train on line to {there}", there=there),
+                "arrived": text("Train in at {there}", there=there),
+                "returned": text("Train back at {here}", here=self._route.name(busy[0])),
+                "unproved": text("Block failure"),
+            }[shown[busy[0]]["stage"]]
+        else:
+            state = text("Both lines closed") if self._double else text("Line closed")
+        if token is None:
+            return state
+        if token == "0":
+            return text("{state} · no token out", state=state)
+        return text("{state} · token {token} out", state=state, token=self._route.token(token))

@@ -1,0 +1,105 @@
+"""The sheets: what to do next and from which end, and what this kiosk is."""
+
+from collections.abc import Callable
+from functools import partial
+from importlib.metadata import version
+
+from kiosk.language import Text, text
+from kiosk.screen import theme
+from kiosk.screen.lettering import Label
+from kiosk.screen.scene import Box, Layer
+from kiosk.screen.widgets import Button, Sheet
+from kiosk.station.protocol import Choose, Open, Setup
+from kiosk.words import Route
+
+SEATS = ("X", "Y", "XY", "")
+_MOST_TASKS, _PITCH = 6, 84
+
+
+def seat_title(seat: str, route: Route) -> Text:
+    """Who works which end."""
+    if len(seat) == 1:
+        return text("Work {station}, with the robot", station=route.name(seat))
+    return text("Two people, one at each end") if seat else text("Watch the robot work both ends")
+
+
+class Menu(Sheet):
+    """`open_sheet` is given "about" or "pin"."""
+
+    def __init__(self, parent: Layer, route: Route, open_sheet: Callable[[str], None]) -> None:
+        super().__init__(parent, text("What would you like to do?"), 1060, 660)
+        self._setup: Setup | None = None
+        self._tasks, self._seats = list[Button](), dict[str, Button]()
+        for row in range(_MOST_TASKS):
+            box, choose = Box(32, 140 + row * _PITCH, 500, theme.TARGET), partial(self._choose, row)
+            self._tasks.append(Button(self.body, f"task {row}", box, "", choose, str(row + 1), 22))
+        for row, seat in enumerate(SEATS):
+            box, sit = Box(564, 140 + row * _PITCH, 464, theme.TARGET), partial(self._sit, seat)
+            self._seats[seat] = Button(
+                self.body, f"seat {seat}", box, seat_title(seat, route), sit, "", 22
+            )
+        Label(self.body, 36, 116, 19, text("Task"), theme.MIST, "bold", align=0)
+        Label(self.body, 568, 116, 19, text("Your place"), theme.MIST, "bold", align=0)
+        about, pin = partial(open_sheet, "about"), partial(open_sheet, "pin")
+        Button(self.body, "about", Box(564, 560, 228, theme.TARGET), text("About, and keys"), about)
+        Button(self.body, "technician", Box(800, 560, 228, theme.TARGET), text("Technician"), pin)
+
+    def show(self, setup: Setup) -> None:
+        """List this instrument's tasks."""
+        self._setup = setup
+        for row, button in enumerate(self._tasks):
+            button.visible = row < len(setup.tasks)
+            if button.visible:
+                task = setup.tasks[row]
+                waiting = (task.id, task.sender) == setup.next_task
+                title = text("{task} (after this one)", task=task.title) if waiting else task.title
+                button.show(title, chosen=(task.id, task.sender) == setup.task)
+        for seat, button in self._seats.items():
+            button.visible = not seat or set(setup.wired_ends or []) <= set(seat)
+            button.show(chosen=list(seat) == setup.people)
+
+    def _choose(self, row: int) -> None:
+        if self._setup:
+            self.ui.send(Choose(self._setup.tasks[row].id, self._setup.tasks[row].sender))
+        self.close()
+
+    def _sit(self, seat: str) -> None:
+        if self._setup:
+            self.ui.send(Open(self._setup.kind, list(seat)))
+        self.close()
+
+
+class About(Sheet):
+    """What it is, what it must never be used for, and how to work it."""
+
+    def __init__(self, parent: Layer) -> None:
+        super().__init__(
+            parent, text("Line Clear {release}", release=version("lineclear")), 1120, 660
+        )
+        warning = text("This is a demonstrator. It must never be used to control a real railway.")
+        Label(self.body, 32, 122, 25, warning, theme.AMBER, "bold", align=0, width=1056)
+        purpose = text(
+            "Block instruments let two Station Masters agree that only one train uses the line "
+            "between them. These follow the Indian Railways Block Working Manual. The drawings, "
+            "the sounds and the register’s columns are reconstructions."
+        )
+        Label(self.body, 32, 190, 21, purpose, align=0, width=1056, lines=3)
+        touch = [
+            text("Use two fingers to hold two controls."),
+            text("Or slide one finger from a held button on to the other control."),
+            text("Tap a partner button, such as PB2, and it stays down for your next long beat."),
+            text("Slide off a held button on to bare metal, and it stays down until tapped."),
+        ]
+        keys = [
+            text("Space: bell.  Left, Up, Right: handle.  K: Station Master’s key."),
+            text("L, H: levers.  T, D, I: token.  1, 2, 3: replies.  Q, W: other keys."),
+            text("P, G, C, X, A, S: other buttons and switches.  E: the other desk."),
+            text("N: show me.  M: menu.  Tab and Enter: everything."),
+        ]
+        for left, title, lines in (
+            (32, text("Touch and mouse"), touch),
+            (576, text("Keyboard"), keys),
+        ):
+            Label(self.body, left, 284, 22, title, theme.WHITE, "bold", align=0)
+            for row, line in enumerate(lines):
+                Label(self.body, left, 344 + 78 * row, 21, line, theme.MIST, "sans", 0, 500, 2)

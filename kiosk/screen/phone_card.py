@@ -1,0 +1,60 @@
+"""The telephone conversation, and the replies to pick from."""
+
+from collections.abc import Callable
+from functools import partial
+
+from kiosk.language import text
+from kiosk.rulebook.telephone import Call
+from kiosk.screen import theme
+from kiosk.screen.lettering import Label
+from kiosk.screen.scene import Box, Layer, Slab
+from kiosk.screen.widgets import Button, Card
+from kiosk.station.protocol import Reply
+from kiosk.words import Route
+
+_LINES, _LINE_PITCH, _REPLIES, _REPLY_PITCH = 5, 54, 3, 81
+
+
+class PhoneCard(Card):
+    """One end's telephone."""
+
+    def __init__(self, parent: Layer, end: str, route: Route, close: Callable[[], None]) -> None:
+        super().__init__(parent)
+        self._end, self._route = end, route
+        self._title = Label(self, 30, 31, 20, "", theme.AMBER, "bold", align=0, width=580)
+        self._lines = []
+        for row in range(_LINES):
+            layer = Layer(self, 24, 54 + row * _LINE_PITCH)
+            bubble = Slab(layer, Box(0, 0, 592, _LINE_PITCH - 5), theme.SLATE, 12)
+            who = Label(layer, 12, 24, 16, "", theme.MIST, "bold", align=0, width=96)
+            words = Label(layer, 116, 24, 20, "", theme.WHITE, "sans", 0, 466, 2, 1.05)
+            self._lines.append((layer, bubble, who, words))
+        self._replies = []
+        for n in range(_REPLIES):
+            box, say = Box(24, 0, 592, theme.TARGET), partial(self.ui.send, Reply(end, n))
+            self._replies.append(Button(self, f"{end} reply {n}", box, "", say, str(n + 1), 21))
+        place = Box(416, 366, 200, theme.TARGET)
+        self._close = Button(self, f"{end} hang-up", place, text("Put it down"), close, "escape")
+
+    def show(self, call: Call) -> None:
+        """Follow the conversation."""
+        replies = call.replies if call.speaker == self._end else []
+        idle = (
+            text("Block telephone") if call.talk or call.active else text("Nobody is on the line.")
+        )
+        self._title.show((call.reminder or text("Pick what to say.")) if replies else idle)
+        top = 447 - _REPLY_PITCH * len(replies)
+        talk = call.talk[-min(_LINES, (top - 54) // _LINE_PITCH) :]
+        for index, (layer, bubble, who, words) in enumerate(self._lines):
+            layer.visible = index < len(talk)
+            if layer.visible:
+                mine = talk[index].end == self._end
+                bubble.paint("#17356e" if mine else theme.SLATE)
+                who.show(text("You") if mine else self._route.name(talk[index].end))
+                words.show(talk[index].words)
+        for index, button in enumerate(self._replies):
+            button.visible = index < len(replies)
+            if button.visible:
+                button.show(replies[index], chosen=True)
+                button.move_to(24, top + index * _REPLY_PITCH)
+        self._close.visible = not call.active

@@ -1,0 +1,127 @@
+"""The technician's screen, and the PIN pad that guards it."""
+
+from functools import partial
+from itertools import product
+
+from kiosk.language import Text, text
+from kiosk.screen import theme
+from kiosk.screen.lettering import Label
+from kiosk.screen.pin_grid import PinGrid
+from kiosk.screen.scene import Box, Hotspot, Layer, Slab
+from kiosk.screen.widgets import Button, Sheet
+from kiosk.station.protocol import Answer, Commission, PinState, Progress, Unlock
+
+_LONGEST_PIN, _CORNER = 8, 110
+
+
+class PinPad(Sheet):
+    """The station judges the PIN. The screen never knows it."""
+
+    def __init__(self, parent: Layer) -> None:
+        super().__init__(parent, text("Technician’s PIN"), 480, 600)
+        self._typed, self._attempts = "", 0
+        self._line = Label(self.body, 240, 150, 26, "", theme.WHITE, "bold", width=420, lines=2)
+        names = {"backspace": text("Rub out"), "enter": text("Open")}
+        for index, key in enumerate([*"123456789", "backspace", "0", "enter"]):
+            row, column = divmod(index, 3)
+            box = Box(32 + column * 142, 208 + row * 94, 132, 84)
+            size, act = 20 if key in names else 30, partial(self._key, key)
+            Button(self.body, f"pin {key}", box, names.get(key, key), act, key, size)
+
+    def _key(self, key: str) -> None:
+        if key == "enter":
+            self.ui.send(Unlock(self._typed))
+        typed = {"enter": "", "backspace": self._typed[:-1]}.get(key, self._typed + key)
+        self._typed = typed[:_LONGEST_PIN]
+        self._line.show(" ".join("•" * len(self._typed)), theme.WHITE)
+
+    def show(self, progress: Progress) -> None:
+        """Say why a PIN was turned down."""
+        if progress.attempts != self._attempts:
+            self._attempts = progress.attempts
+            self._line.show(progress.message, theme.AMBER)
+
+    def close(self) -> None:
+        self._typed = ""
+        self._line.show("")
+        super().close()
+
+
+class TechnicianPage(Layer):
+    """Every pin on the left, and the walk through them on the right."""
+
+    def __init__(self, parent: Layer, pins: list[PinState]) -> None:
+        super().__init__(parent)
+        Slab(self, Box(0, 0, theme.WIDTH, self.ui.height), theme.SLATE)
+        Label(self, 130, 56, 32, text("Commissioning"), theme.WHITE, "bold", align=0)
+        self._tally = Label(self, 1150, 56, 21, "", theme.MIST, align=1)
+        self._grid = PinGrid(self, pins, virtual=False)
+        self._grid.move_to(0, 112)
+        Slab(self, Box(650, 116, 620, 452), theme.NIGHT, 18)
+        self._count = Label(self, 680, 150, 20, "", theme.MIST, "bold", align=0, width=560)
+        self._prompt = Label(self, 960, 234, 30, "", theme.WHITE, "bold", width=560, lines=3)
+        self._detail = Label(self, 960, 334, 20, "", theme.AMBER, width=560, lines=2)
+        self._message = Label(self, 130, 616, 19, "", theme.GREEN, align=0, width=620, lines=3)
+        layout: list[tuple[Answer, Text, Box, str]] = [
+            ("pass", text("Yes, it works"), Box(670, 386, 286, 80), "y"),
+            ("fail", text("It does not work"), Box(964, 386, 286, 80), "n"),
+            ("back", text("Back"), Box(670, 474, 188, 80), "b"),
+            ("again", text("Again"), Box(866, 474, 188, 80), "a"),
+            ("skipped", text("Skip"), Box(1062, 474, 188, 80), "s"),
+            ("save", text("Save the report"), Box(770, 580, 200, 80), "r"),
+            ("leave", text("Leave"), Box(978, 580, 172, 80), "escape"),
+        ]
+        self._buttons = {
+            what: Button(self, what, box, words, partial(self.ui.send, Commission(what)), key)
+            for what, words, box, key in layout
+        }
+        self._corners: list[Layer] = []
+        self._current = -1
+        for x, y in product((0, theme.WIDTH - _CORNER), (0, self.ui.height - _CORNER)):
+            corner, box = Layer(self, x, y), Box(0, 0, _CORNER, _CORNER)
+            Slab(corner, box.grown(-8), theme.GLOW, 47)
+            Label(corner, *box.centre, 20, text("Touch"), theme.NIGHT, "bold")
+            touched = partial(self._touch, corner)
+            corner.hotspots.append(Hotspot(f"corner {len(self._corners)}", box, touched))
+            self._corners.append(corner)
+
+    def _touch(self, corner: Layer) -> None:
+        corner.visible = False
+        if not any(it.visible for it in self._corners):
+            self.ui.send(Commission("pass"))
+
+    def glow(self, progress: Progress) -> list[str]:
+        """The pins of the check in hand."""
+        checks = progress.checks[progress.current : progress.current + 1]
+        return [f"GPIO{gpio}" for check in checks for gpio in check.gpios]
+
+    def show(self, progress: Progress, pins: list[PinState]) -> None:
+        """Follow the walk."""
+        self._grid.show(pins)
+        results = [it.result for it in progress.checks]
+        passed, failed = results.count("pass"), results.count("fail")
+        tally = text(
+            "{passed} passed, {failed} failed, of {all}",
+            passed=passed,
+            failed=failed,
+            all=len(results),
+        )
+        self._tally.show(tally)
+        self._message.show(progress.message)
+        check = next(iter(progress.checks[progress.current :]), None)
+        kind = check.kind if check else ""
+        self._count.show(
+            check and text("Check {n} of {all}", n=progress.current + 1, all=len(results))
+        )
+        failures = ", ".join(it.name for it in progress.checks if it.result == "fail")
+        self._prompt.show(check.prompt if check else text("That is the last check."))
+        self._detail.show(
+            check.detail if check else failures and text("Failed: {names}", names=failures)
+        )
+        self._buttons["pass"].visible = kind in ("output", "sound")
+        self._buttons["again"].visible = kind in ("output", "sound")
+        self._buttons["fail"].visible = self._buttons["skipped"].visible = bool(check)
+        if progress.current != self._current:
+            self._current = progress.current
+            for corner in self._corners:
+                corner.visible = kind == "touch"

@@ -1,0 +1,11 @@
+"""Colours and measures that the whole screen shares."""
+
+WIDTH, HEIGHT, TALLEST = 1280, 720, 800
+DESK_TOP, DESK_WIDTH, DESK_HEIGHT, BAR_TOP = 146, 640, 460, 632
+TARGET = 76
+"""The side of the smallest thing to touch: 9 mm on a 7-inch screen."""
+
+NIGHT, SLATE, STONE = "#0d1517", "#1b2a2d", "#2f4448"
+CREAM, MIST, WHITE = "#f1ead6", "#b9c9c8", "#ffffff"
+GLOW, AMBER, GREEN, RED = "#62e6ff", "#ffc53d", "#4fe383", "#ff7a68"
+PAPER, INK, BLUE_INK, RED_INK = "#f7f0dc", "#261d10", "#1b3a8f", "#b01f14"

@@ -1,0 +1,69 @@
+"""A visitor with one finger, who reads the coach's line and touches what glows."""
+
+import time
+
+
+def take_a_step(kiosk):
+    """Do the one thing that is asked for, and wait for the screen to move on."""
+
+    def asked():
+        seen = kiosk.seen
+        replies = [name for name in seen["hotspots"] if " reply " in name]
+        skip = ["skip-wait"] * ("skip-wait" in seen["hotspots"] and bool(kiosk.says("^Wait for the")))
+        return replies or seen["glow"] or skip
+
+    targets = kiosk.until(lambda: asked() or kiosk.says("Well worked|line is closed"))
+    if not isinstance(targets, list):
+        return
+    before = kiosk.says(r"Step \d+")[0]
+    if " reply " in targets[0]:
+        _reply(kiosk, targets)
+    elif kiosk.says(r"Let go\."):
+        kiosk.lift() if kiosk.holding else kiosk.tap(targets[0])
+        kiosk.holding = False
+    elif kiosk.holding and " handle " in targets[0]:
+        kiosk.slide_to(targets[0])
+    else:
+        if kiosk.holding:
+            time.sleep(0.7)
+            kiosk.xdotool("mousemove", 400, 60, "sleep", 0.1, "mouseup", 1)
+            kiosk.holding = False
+        _work(kiosk, targets)
+    kiosk.until(lambda: (kiosk.says(r"Step \d+") or [""])[0] != before or asked() != targets, 10)
+
+
+def _reply(kiosk, replies):
+    step = kiosk.says(r"Step \d+")[0]
+    for reply in replies:
+        seen = kiosk.seen
+        if kiosk.says(r"Step \d+")[0] == step:
+            kiosk.tap(reply)
+            time.sleep(0.1)
+            kiosk.until(lambda seen=seen: kiosk.seen is not seen)
+
+
+def _work(kiosk, targets):
+    ring = kiosk.says(r"(?:[Rr]ing|Answer with) (\d+) beat")
+    if kiosk.says("Keep the last one down|keep the last one down|together") and targets[0][2:] != "handle":
+        kiosk.ring(targets[0], int(ring[1]) if ring else 1, hold=True)
+        kiosk.holding = True
+        for partner in targets[1:]:
+            kiosk.slide_to(partner)
+    elif ring:
+        kiosk.ring(targets[0], int(ring[1]))
+    elif targets[0].endswith(" token"):
+        kiosk.tap(targets[0])
+        kiosk.wait_for("It fits only")
+        kiosk.watch()
+        kiosk.tap(targets[0])
+    else:
+        kiosk.tap(targets[0])
+
+
+def finish_the_task(kiosk):
+    for _ in range(80):
+        kiosk.watch()
+        if kiosk.says("Well worked|line is closed"):
+            return
+        take_a_step(kiosk)
+    raise AssertionError(f"going round at {kiosk.seen['words']}")
