@@ -159,9 +159,8 @@ class _Form:
     def _print_pin(self, pin: PinState) -> None:
         self._levels[pin.gpio] = pin.on, pin.remark
         state = (("open", "closed"), ("off", "on"))[pin.role == "output"][pin.on]
-        print(
-            f"    GPIO{pin.gpio:<3} pin {pin.number:<3} {pin.label:30} {state} {pin.remark}".rstrip()
-        )
+        state += f" {pin.remark}"
+        print(f"    GPIO{pin.gpio:<3} pin {pin.number:<3} {pin.label:30} {state}".rstrip())
 
     def finish(self) -> bool:
         progress = self._progress

@@ -135,10 +135,15 @@ def explain(kind: str, duty: Duty, route: Route) -> Text | None:
         case Ring() if duty.answers:
             return text("A signal counts only once it has been repeated back.")
         case Ring(end):
-            there = route.name(far(end))
-            return text("Each press strikes the bell at {there} once.", there=there)
+            gaps: dict[str, str | Text] = {
+                "button": CONTROLS[bell_button(kind)],
+                "there": route.name(far(end)),
+            }
+            return text("Each tap on {button} strikes the bell at {there} once.", **gaps)
         case Say():
             return text("Numbers are said and repeated, so that neither end can mistake them.")
+        case Do(words=[_, "release", *_]):
+            return text("The long beat has done its work.")
         case Do(words=[_, _, control, *_]):
             return _WHY.get(control)
     return None

@@ -243,13 +243,7 @@ class Exercise:
             return Call(talk, active=True)
         facts = self._facts(duty)
         replies = [it.fill(say.words, self.route, say.end) for it in choices(facts, say.words)]
-        reminder = None
-        if "{pn}" in say.words and duty.sender not in self._telephone.given:
-            reminder = text("The next number on your sheet is {pn}.", pn=facts.pn)
-        elif "{token}" in say.words and say.end == duty.sender:
-            reminder = text("Your token is marked {token}.", token=self.route.token(facts.token))
-        elif "{train}" in say.words and say.end == duty.sender:
-            reminder = text("Your train is number {train}.", train=facts.train)
+        reminder = facts.reminder(say, duty.sender, self.route, slipped=bool(self.guide.slip))
         return Call(talk, True, say.end, replies, reminder)
 
     def advice(self) -> coach.Advice:

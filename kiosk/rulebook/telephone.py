@@ -7,6 +7,7 @@ from typing import NamedTuple
 import msgspec
 
 from kiosk.language import Text, text
+from kiosk.rulebook.procedure import Say
 from kiosk.words import ENDS, Route, far
 
 REMEMBERED_LINES = 6
@@ -38,14 +39,31 @@ class Facts(NamedTuple):
 
     def mistakes(self, words: str) -> list["Facts"]:
         """The facts with the sentence's last number misheard, in two ways."""
-        match re.findall(r"\{(train|pn|token)\}", words)[-1:]:
-            case ["train"]:
+        match _last_number(words):
+            case "train":
                 return [self._replace(train=str(int(self.train) + it)) for it in (20, -300)]
-            case ["pn"]:
+            case "pn":
                 return [self._replace(pn=(self.pn + it - 10) % 90 + 10) for it in (9, 40)]
-            case ["token"]:
+            case "token":
                 return [self._replace(token=(self.token + it) % 36 + 1) for it in (1, 9)]
         return []
+
+    def reminder(self, say: Say, sender: str, route: Route, slipped: bool) -> Text | None:
+        """The number, for the speaker who has it in front of them, or who has misheard it."""
+        number, sending = _last_number(say.words), say.end == sender
+        value = {"train": self.train, "pn": str(self.pn), "token": route.token(self.token)}
+        own = {
+            ("train", True): text("Your train is number {it}."),
+            ("token", True): text("Your token is marked {it}."),
+            ("pn", False): text("The next number on your sheet is {it}."),
+        }.get((number, sending))
+        if number and (own or slipped):
+            return text((own or text("The number was {it}.")).words, it=value[number])
+        return None
+
+
+def _last_number(words: str) -> str:
+    return str(["", *re.findall(r"\{(train|pn|token)\}", words)][-1])
 
 
 class Spoken(msgspec.Struct, frozen=True):

@@ -49,6 +49,7 @@ def configure_kivy(brief: Brief, cache: Path) -> None:
         KIVY_WINDOW="sdl2",
         KIVY_TEXT="sdl2",
         KIVY_IMAGE="sdl2",
+        SDL_MOUSE_FOCUS_CLICKTHROUGH="1",
     )
     from kivy.config import Config
 

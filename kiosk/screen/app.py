@@ -45,6 +45,8 @@ class Screen:
             size=lambda *_: (rebuild.cancel(), rebuild()),
             focus=lambda _, focused: focused or self.stage.hands.let_go(),
             on_motion=self._touched,
+            # Left to the frame's end, a click would land wherever the pointer had since slid to.
+            on_mouse_down=lambda *_: EventLoop.dispatch_input(),
             on_key_down=self._key_down,
             on_key_up=self._key_up,
             on_flip=self._flipped,
@@ -98,12 +100,11 @@ class Screen:
         if not touch.is_touch or getattr(touch, "is_mouse_scrolling", False):
             return False
         self._window.transform_motion_event_2d(touch)
-        scale, hands = self.stage.ui.scale, self.stage.hands
-        place = (touch.x - self._origin[0]) / scale, (self._origin[1] - touch.y) / scale
+        scale, hands, (left, top) = self.stage.ui.scale, self.stage.hands, self._origin
+        place = (touch.x - left) / scale, (top - touch.y) / scale
+        (hands.down if phase == "begin" else hands.move)(touch.uid, *place)
         if phase == "end":
             hands.up(touch.uid)
-        else:
-            (hands.down if phase == "begin" else hands.move)(touch.uid, *place)
         self._stale |= phase != "update"
         return True
 

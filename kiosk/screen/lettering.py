@@ -65,6 +65,7 @@ def _texture(run: str, face: Face, script: str, pixels: int) -> Any:
     _ruler(face, script, pixels)
     label = KivyText(text=run, **_font(face, script, pixels))
     label.refresh()
+    label.texture.bind()
     label.texture.flip_vertical()
     return label.texture
 

@@ -31,9 +31,8 @@ class RegisterBook(Layer):
         self._subtitle = {"here": route.name(end), "there": route.name(far(end))}
         self._rows: list[Row] | None = None
         self.hotspots.append(Hotspot("", Box(0, 0, theme.DESK_WIDTH, theme.DESK_HEIGHT)))
-        Slab(self, Box(14, 8, 616, 450), "#000", 14, 0.35)
-        Slab(self, Box(12, 4, 616, 450), "#5a2418", 12)
-        Slab(self, Box(21, 12, 598, 434), theme.PAPER, 4)
+        Slab(self, Box(6, -1, 628, 461), "#5a2418", 12)
+        Slab(self, Box(18, 10, 604, 438), theme.PAPER, 4)
         Label(self, 320, 33, 21, text("TRAIN SIGNAL REGISTER"), theme.INK, "serif")
         self._heading = Label(self, 320, 58, 16, "", "#5b4a30", "hand", width=560)
         columns = {k: it for k, it in _COLUMNS.items() if tokens or k not in ("token", "left")}

@@ -192,7 +192,7 @@ class Slab:
     def __init__(self, layer: Layer, box: Box, colour: str, radius: float = 0, opacity: float = 1):
         self._layer, self._colour = layer, Color(*rgba(colour, opacity))
         self._shape = BorderImage() if radius else Rectangle()
-        self._paint = colour, opacity
+        self._paint, self._least = (colour, opacity), 1 / layer.pixels
         if radius:
             self._cut(f'<circle r="{radius}" fill="#fff"/>', radius)
         self.place(box)
@@ -205,12 +205,13 @@ class Slab:
         self._shape.texture, square = self._layer.ui.texture(circle, square, pixels)
         self._shape.border = [self._shape.texture.width / 2 - 0.01] * 4
         self._shape.display_border = [square.width / 2] * 4
+        self._least = square.width
 
     def place(self, box: Box) -> None:
         """Move or resize it."""
         pixels = self._layer.pixels
         x, y, width, height = (round(it * pixels) / pixels for it in box)
-        least = 1 / pixels if box.width and box.height else 0
+        least = self._least if box.width and box.height else 0
         self._shape.pos, self._shape.size = (x, y), (max(width, least), max(height, least))
 
     def paint(self, colour: str, opacity: float = 1) -> None:
@@ -222,19 +223,19 @@ class Slab:
 class Halo(Slab):
     """A ring of light round a control."""
 
-    _SPREAD = 15
+    _SPREAD = 17
 
     def __init__(self, layer: Layer, colour: str) -> None:
         super().__init__(layer, Box(0, 0, 0, 0), colour, radius=1, opacity=0)
 
     def surround(self, box: Box, radius: float) -> None:
         """Move it to this shape."""
-        ring = f'<circle r="{radius}" fill="none" stroke="#fff"'
-        blur = (
-            '<filter id="b" x="-1" y="-1" width="3" height="3"><feGaussianBlur stdDeviation="4"/>'
-        )
         circle = (
-            f'{blur}</filter>{ring} stroke-width="12" filter="url(#b)"/>{ring} stroke-width="4.5"/>'
+            '<filter id="b" x="-1" y="-1" width="3" height="3"><feGaussianBlur stdDeviation="3.5"/>'
+            '</filter><g fill="none" stroke="#fff">'
+            f'<circle r="{radius + 3}" stroke-width="9" filter="url(#b)"/>'
+            f'<circle r="{radius + 1}" stroke-width="7" stroke="#246"/>'
+            f'<circle r="{radius + 1}" stroke-width="4"/></g>'
         )
         self._cut(circle, radius + self._SPREAD)
         self.place(box.grown(self._SPREAD))

@@ -64,10 +64,10 @@ class TechnicianPage(Layer):
         self._message = Label(self, 130, 616, 19, "", theme.GREEN, align=0, width=620, lines=3)
         layout: list[tuple[Answer, Text, Box, str]] = [
             ("pass", text("Yes, it works"), Box(670, 386, 286, 80), "y"),
-            ("fail", text("It does not work"), Box(964, 386, 286, 80), "n"),
-            ("back", text("Back"), Box(670, 474, 188, 80), "b"),
-            ("again", text("Again"), Box(866, 474, 188, 80), "a"),
-            ("skipped", text("Skip"), Box(1062, 474, 188, 80), "s"),
+            ("again", text("Again"), Box(964, 386, 286, 80), "a"),
+            ("back", text("Back"), Box(670, 474, 164, 80), "b"),
+            ("fail", text("It does not work"), Box(842, 474, 236, 80), "n"),
+            ("skipped", text("Skip"), Box(1086, 474, 164, 80), "s"),
             ("save", text("Save the report"), Box(770, 580, 200, 80), "r"),
             ("leave", text("Leave"), Box(978, 580, 172, 80), "escape"),
         ]

@@ -49,8 +49,8 @@ class Card(Layer):
     def __init__(self, parent: Layer) -> None:
         super().__init__(parent)
         whole = Box(0, 0, theme.DESK_WIDTH, theme.DESK_HEIGHT)
-        Slab(self, Box(8, 4, 624, 452), theme.STONE, 18)
-        Slab(self, Box(10, 6, 620, 448), theme.NIGHT, 16)
+        Slab(self, Box(3, -1, 634, 462), theme.STONE, 18)
+        Slab(self, Box(5, 1, 630, 458), theme.NIGHT, 16)
         self.hotspots.append(Hotspot("", whole))
         self.visible = False
 

@@ -47,8 +47,8 @@ def _pin(pin: HeaderPin, use: tuple[Wire, str, str] | None) -> str:
     x, y = _WIDTH // 2 + 19 * side, _TOP + (pin.number - 1) // 2 * _PITCH
     colour = use[2] if use else _SUPPLIES.get(pin.name, _IDLE)
     parts = [
-        f'<rect x="{x - 13}" y="{y - 13}" width="26" height="26" rx="{2 if pin.number == 1 else 13}"'
-        f' fill="{colour}" stroke="white"/>',
+        f'<rect x="{x - 13}" y="{y - 13}" width="26" height="26"'
+        f' rx="{2 if pin.number == 1 else 13}" fill="{colour}" stroke="white"/>',
         _text(x, y + 4, str(pin.number), "middle", 12, "white"),
         _text(x + 30 * side, y + 5, pin.name, anchor, 14, "#111" if use else _IDLE),
     ]

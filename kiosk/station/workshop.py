@@ -56,7 +56,7 @@ class Workshop:
         self._checks.append(Check("sound", "sound", text("Did you hear a gong?")))
         self._started = datetime.now().astimezone()
         self._message: Text | None = None
-        self._pressed, self._levels = False, self._read_levels()
+        self._moved, self._levels = False, self._read_levels()
         self.ends_at = time.monotonic() + IDLE_S
         self._go_to(0)
 
@@ -91,7 +91,7 @@ class Workshop:
         return {pin.gpio: pin.on for pin in pins if pin.role != "output"}
 
     def _go_to(self, index: int) -> None:
-        self._current, self._pressed = index, False
+        self._current, self._moved = index, False
         if self._panel:
             control = self._targets[index][0] if index < len(self._targets) else None
             self._panel.lift_lock((control.end, control.name) if control else None)
@@ -117,13 +117,14 @@ class Workshop:
         for gpio in (it for it in levels if levels[it] and not was[it] and it not in own):
             check.detail = f"GPIO{gpio} closed instead. Are two wires swapped?"
         if isinstance(control, Selector):
-            done = control.position == place
+            self._moved |= control.position != place
+            done = self._moved and control.position == place
             if control.position is None and sum(levels[it] for it in own) > 1:
                 check.detail = "Two of its contacts are closed at once."
         else:
             contact = control.contacts[""]
-            self._pressed |= contact.closed or (not contact.settled and not contact.fault)
-            done = self._pressed and contact.settled and not contact.level
+            self._moved |= contact.closed or (not contact.settled and not contact.fault)
+            done = self._moved and contact.settled and not contact.level
         if faults := [it.fault for it in control.contacts.values() if it.fault]:
             check.detail = f"The contact is {faults[0]}."
         elif done:

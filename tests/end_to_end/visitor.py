@@ -9,7 +9,9 @@ def take_a_step(kiosk):
     def asked():
         seen = kiosk.seen
         replies = [name for name in seen["hotspots"] if " reply " in name]
-        skip = ["skip-wait"] * ("skip-wait" in seen["hotspots"] and bool(kiosk.says("^Wait for the")))
+        skip = ["skip-wait"] * (
+            "skip-wait" in seen["hotspots"] and bool(kiosk.says("^Wait for the"))
+        )
         return replies or seen["glow"] or skip
 
     targets = kiosk.until(lambda: asked() or kiosk.says("Well worked|line is closed"))
@@ -44,7 +46,10 @@ def _reply(kiosk, replies):
 
 def _work(kiosk, targets):
     ring = kiosk.says(r"(?:[Rr]ing|Answer with) (\d+) beat")
-    if kiosk.says("Keep the last one down|keep the last one down|together") and targets[0][2:] != "handle":
+    if (
+        kiosk.says("Keep the last one down|keep the last one down|together")
+        and targets[0][2:] != "handle"
+    ):
         kiosk.ring(targets[0], int(ring[1]) if ring else 1, hold=True)
         kiosk.holding = True
         for partner in targets[1:]:

@@ -213,10 +213,9 @@ impl Readout {
     ) {
         let (scope, value) = (scope.into() as usize, value.into());
         let slot = &mut self.values[scope][indication as usize];
-        if *slot != value {
-            *slot = value;
-            self.changes.0[scope] |= 1 << indication as usize;
-        }
+        // No branch, since which indications change is too random to be predicted.
+        self.changes.0[scope] |= u128::from(*slot != value) << indication as usize;
+        *slot = value;
     }
 
     pub(crate) fn take_changes(&mut self) -> Changes {

@@ -1,0 +1,32 @@
+import os
+import subprocess
+
+import pytest
+from hypothesis import settings
+
+from tests.end_to_end.kiosk import LINECLEAR
+
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _away_from_the_users_files(tmp_path_factory):
+    home = tmp_path_factory.mktemp("home")
+    os.environ.update(XDG_DATA_HOME=str(home / "data"), XDG_CACHE_HOME=str(home / "cache"))
+    os.environ["SDL_AUDIODRIVER"] = "dummy"
+    for name in ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER", "GPIOZERO_PIN_FACTORY"):
+        os.environ.pop(name, None)
+
+
+@pytest.fixture
+def lineclear(tmp_path):
+    def run(*arguments, **options):
+        command = [*LINECLEAR, *map(str, arguments)]
+        done = subprocess.run(
+            command, capture_output=True, encoding="utf-8", cwd=tmp_path, timeout=60, **options
+        )
+        assert "Traceback" not in done.stderr
+        return done
+
+    return run
