@@ -43,7 +43,7 @@ class Screen:
         rebuild = Clock.create_trigger(self._build, _RESIZE_S)
         window.bind(
             size=lambda *_: (rebuild.cancel(), rebuild()),
-            focus=lambda _, focused: focused or self.stage.hands.let_go(),
+            focus=lambda _, focused: None if focused else self.stage.hands.let_go(),
             on_motion=self._touched,
             # Left to the frame's end, a click would land wherever the pointer had since slid to.
             on_mouse_down=lambda *_: EventLoop.dispatch_input(),

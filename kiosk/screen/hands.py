@@ -60,10 +60,10 @@ class Hands:
             return
         hotspot = topmost(self._hotspots(), x, y)
         was, state.over = state.over, hotspot.name if hotspot and hotspot.slides else ""
-        if hotspot and state.over not in ("", was):
-            if not (hotspot.latch and any(it.name == hotspot.name for it in state.held)):
-                state.held.append(hotspot)
-                hotspot.press()
+        buttons_held = [it.name for it in state.held if it.latch]
+        if hotspot and state.over not in ("", was, *buttons_held):
+            state.held.append(hotspot)
+            hotspot.press()
 
     def up(self, finger: object) -> None:
         """A finger or a key is lifted. A button that it slid off stays down."""

@@ -66,7 +66,7 @@ class LineView(Layer):
         if self._double or origin == "Y":
             Artwork(layer, "track", 0, rail)
         for end, signal, x in [(origin, "lss", _LSS), (far(origin), "home", theme.WIDTH - _HOME)]:
-            self._signals[end, signal] = Artwork(layer, "signal", x, rail + 2, **{"as": signal})
+            self._signals[end, signal] = Artwork(layer, "signal", x, rail + 2, 1, **{"as": signal})
         self._trains[origin] = Artwork(layer, "train", 0, rail, 1, **_PAINT[origin])
         self._trains[origin].visible = False
 

@@ -55,8 +55,8 @@ class TechnicianPage(Layer):
         Slab(self, Box(0, 0, theme.WIDTH, self.ui.height), theme.SLATE)
         Label(self, 130, 56, 32, text("Commissioning"), theme.WHITE, "bold", align=0)
         self._tally = Label(self, 1150, 56, 21, "", theme.MIST, align=1)
-        self._grid = PinGrid(self, pins, virtual=False)
-        self._grid.move_to(0, 112)
+        self._pins = PinGrid(self, pins, virtual=False)
+        self._pins.move_to(0, 112)
         Slab(self, Box(650, 116, 620, 452), theme.NIGHT, 18)
         self._count = Label(self, 680, 150, 20, "", theme.MIST, "bold", align=0, width=560)
         self._prompt = Label(self, 960, 234, 30, "", theme.WHITE, "bold", width=560, lines=3)
@@ -97,7 +97,7 @@ class TechnicianPage(Layer):
 
     def show(self, progress: Progress, pins: list[PinState]) -> None:
         """Follow the walk."""
-        self._grid.show(pins)
+        self._pins.show(pins)
         results = [it.result for it in progress.checks]
         passed, failed = results.count("pass"), results.count("fail")
         tally = text(
@@ -110,9 +110,8 @@ class TechnicianPage(Layer):
         self._message.show(progress.message)
         check = next(iter(progress.checks[progress.current :]), None)
         kind = check.kind if check else ""
-        self._count.show(
-            check and text("Check {n} of {all}", n=progress.current + 1, all=len(results))
-        )
+        count = text("Check {n} of {all}", n=progress.current + 1, all=len(results))
+        self._count.show(count if check else None)
         failures = ", ".join(it.name for it in progress.checks if it.result == "fail")
         self._prompt.show(check.prompt if check else text("That is the last check."))
         self._detail.show(

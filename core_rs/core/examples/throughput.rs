@@ -49,7 +49,7 @@ fn per_second(mut run: impl FnMut()) -> f64 {
         run();
         ACTIONS as f64 / started.elapsed().as_secs_f64()
     };
-    (0..3).map(once).fold(0.0, f64::max)
+    (0..7).map(once).fold(0.0, f64::max)
 }
 
 fn main() {

@@ -144,6 +144,7 @@ impl Action {
     }
 
     /// Whether this kind of instrument has the part that the action moves.
+    #[inline]
     pub(crate) fn fits(self, kind: Kind) -> bool {
         use Action::*;
         match self {

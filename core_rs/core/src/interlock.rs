@@ -198,28 +198,41 @@ impl Interlock {
 
     /// Write every indication that follows from this state alone.
     pub fn show(&self, out: &mut Readout) {
-        let kind = self.kind();
-        for &end in End::ALL {
-            let cabin = &self.frame.cabin[end];
-            out.set(end, Indication::Lss, self.lss_off(end));
-            out.set(end, Indication::Home, cabin.home.is_pulled());
-            out.set(end, Indication::LssLever, cabin.lss.reversed);
-            out.set(end, Indication::HomeLever, cabin.home.reversed);
-            out.set(end, Indication::Entering, cabin.entering.is_some());
+        self.show_over(None, out);
+    }
+
+    /// The same, on a readout that may already show an earlier state, whose like parts are skipped.
+    #[inline]
+    pub(crate) fn show_over(&self, earlier: Option<&Interlock>, out: &mut Readout) {
+        if earlier == Some(self) {
+            return;
+        }
+        self.show_end(End::X, earlier, out);
+        self.show_end(End::Y, earlier, out);
+        out.set(Scope::Section, Indication::TrainsFromX, self.frame.trains[End::X]);
+        out.set(Scope::Section, Indication::TrainsFromY, self.frame.trains[End::Y]);
+    }
+
+    #[inline(always)]
+    fn show_end(&self, end: End, earlier: Option<&Interlock>, out: &mut Readout) {
+        let (kind, cabin) = (self.kind(), &self.frame.cabin[end]);
+        let was = earlier.map(|it| &it.frame.cabin[end]);
+        out.set(end, Indication::Lss, self.lss_off(end));
+        out.set(end, Indication::Home, cabin.home.is_pulled());
+        out.set(end, Indication::LssLever, cabin.lss.reversed);
+        out.set(end, Indication::HomeLever, cabin.home.reversed);
+        out.set(end, Indication::Entering, cabin.entering.is_some());
+        if was.is_none_or(|was| was.down != cabin.down) {
             for &button in kind.buttons() {
                 out.set(end, button.into(), cabin.down.has(button));
             }
+        }
+        if was.is_none_or(|was| was.keys_out != cabin.keys_out) {
             for &key in kind.keys() {
                 out.set(end, key.into(), cabin.has_key(key));
             }
-            on_pair!(&self.pair, it => it.show(&self.frame, end, out));
-            out.set(
-                end,
-                Indication::TokenIndicator,
-                kind == Kind::NealeBall && self.stock(end) > 0,
-            );
         }
-        out.set(Scope::Section, Indication::TrainsFromX, self.frame.trains[End::X]);
-        out.set(Scope::Section, Indication::TrainsFromY, self.frame.trains[End::Y]);
+        on_pair!(&self.pair, it => it.show(&self.frame, end, out));
+        out.set(end, Indication::TokenIndicator, kind == Kind::NealeBall && self.stock(end) > 0);
     }
 }

@@ -85,7 +85,7 @@ impl Section {
 
     fn showing(state: State) -> Section {
         let mut section = Section { state, readout: Readout::default() };
-        section.report(Ok(()));
+        section.report(None, Ok(()));
         section
     }
 
@@ -126,18 +126,21 @@ impl Section {
 
     /// Let time pass. Time never runs backwards: an earlier time counts as the latest one.
     pub fn advance(&mut self, now_ms: u64) -> Outcome {
+        let shown = self.state.interlock;
         self.state.advance(now_ms);
-        self.report(Ok(()))
+        self.report(Some(&shown), Ok(()))
     }
 
     /// Let time pass, then do one action.
     pub fn apply(&mut self, now_ms: u64, action: Action) -> Outcome {
+        let shown = self.state.interlock;
         self.state.advance(now_ms);
         let verdict = self.state.act(action);
-        self.report(verdict)
+        self.report(Some(&shown), verdict)
     }
 
-    fn report(&mut self, verdict: Verdict) -> Outcome {
+    fn report(&mut self, shown: Option<&Interlock>, verdict: Verdict) -> Outcome {
+        self.state.interlock.show_over(shown, &mut self.readout);
         self.state.show(&mut self.readout);
         let changes = self.readout.take_changes();
         Outcome { refusal: verdict.err(), changes, deadline_ms: self.deadline_ms() }
@@ -222,7 +225,6 @@ impl State {
     }
 
     fn show(&self, out: &mut Readout) {
-        self.interlock.show(out);
         for &end in End::ALL {
             let (bell, [first, second]) = (&self.bells[end], self.counters[end]);
             out.set(end, Indication::Hearing, bell.hearing);

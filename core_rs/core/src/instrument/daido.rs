@@ -96,6 +96,7 @@ impl Instrument for Daido {
         [Switch::S1, Switch::S2].map(|switch| self.reversed[end].has(switch))
     }
 
+    #[inline(always)]
     fn show(&self, frame: &Frame, end: End, out: &mut Readout) {
         let block = &self.block;
         let (stage, open) = (block.stage_from(end), !block.is_closed(end));

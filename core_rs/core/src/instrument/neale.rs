@@ -123,6 +123,7 @@ impl Instrument for Neale {
         self.token = Some(Holder::Pilot(at));
     }
 
+    #[inline(always)]
     fn show(&self, frame: &Frame, end: End, out: &mut Readout) {
         let token: u32 = match self.token {
             Some(Holder::StationMaster(at)) if at == end => 1,

@@ -129,6 +129,7 @@ impl Instrument for Podanur {
         [sends(&frame.cabin[end], Button::Cancel), false]
     }
 
+    #[inline(always)]
     fn show(&self, frame: &Frame, end: End, out: &mut Readout) {
         let (cabin, position) = (&frame.cabin[end], self.block.position[end]);
         let asked = cabin.down.has(Button::Bpb) || cabin.down.has(Button::PanelLamp);

@@ -99,6 +99,7 @@ impl Instrument for Sge {
         self.towards[at].train = Some(stage);
     }
 
+    #[inline(always)]
     fn show(&self, frame: &Frame, end: End, out: &mut Readout) {
         let (going, coming) = (&self.towards[end.far()], &self.towards[end]);
         let idle = if going.handle == Position::Clear { Stage::Clear } else { Stage::Closed };

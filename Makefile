@@ -1,0 +1,60 @@
+PYTHON ?= python3
+BIN := .venv/bin
+ON_A_PI := $(shell grep -qs 'Raspberry Pi' /proc/device-tree/model && echo yes)
+RUST := Cargo.toml Cargo.lock $(shell find core_rs -name '*.rs' -o -name Cargo.toml)
+DRILLS := build/proof
+export PIP_QUIET := 1
+export PIP_DISABLE_PIP_VERSION_CHECK := 1
+export PATH := $(PATH):$(HOME)/.cargo/bin
+
+.PHONY: run test lint prove bench wheel-test sounds run-packages test-packages lint-packages
+
+## Start the kiosk. Pass options like this: make run ARGS=--demo
+run: .venv/built
+	$(BIN)/lineclear run $(ARGS)
+
+test: .venv/tools test-packages
+	cargo test --locked -p lineclear-core
+	$(BIN)/pytest -n 2
+
+lint: .venv/tools lint-packages
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+	cargo fmt --all --check
+	cargo clippy --locked --workspace --all-targets -- -D warnings
+	cargo clippy --locked -p lineclear-proof --features mutants -- -D warnings
+
+## Explore every state, remove each interlock in turn, and replay all that was found as drills.
+prove: .venv/built
+	rm -rf $(DRILLS)
+	cargo run --locked --release -q -p lineclear-proof -- $(DRILLS)/examples
+	cargo run --locked --release -q -p lineclear-proof --features mutants -- $(DRILLS)/mutants
+	$(BIN)/python -m tests.replay_proof $(DRILLS)
+
+bench: .venv/tools test-packages
+	$(BIN)/python -m tests.bench $(ARGS)
+
+## Install a wheel, and then the last commit by its URL, and run each away from the checkout.
+wheel-test: .venv/tools test-packages
+	$(BIN)/pytest tests/end_to_end/installed.py
+
+sounds: .venv/built
+	$(BIN)/python -m drivers.synthesise
+
+run-packages:
+	@.ci/system-packages run $(if $(ON_A_PI),pi)
+
+test-packages lint-packages:
+	@.ci/system-packages $(@:-packages=)
+
+.venv/built: pyproject.toml $(RUST) | run-packages
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install 'maturin>=1.9.4,<2'
+	VIRTUAL_ENV="$(CURDIR)/.venv" $(BIN)/maturin develop --release $(if $(ON_A_PI),--extras pi)
+	touch $@
+
+.venv/tools: .venv/built
+	VIRTUAL_ENV="$(CURDIR)/.venv" $(BIN)/maturin develop --release --extras dev
+	touch $@
