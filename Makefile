@@ -7,7 +7,7 @@ export PIP_QUIET := 1
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
 export PATH := $(PATH):$(HOME)/.cargo/bin
 
-.PHONY: run test lint prove bench wheel-test sounds run-packages test-packages lint-packages
+.PHONY: run test lint prove bench wheel-test pictures sounds run-packages test-packages lint-packages
 
 ## Start the kiosk. Pass options like this: make run ARGS=--demo
 run: .venv/built
@@ -39,6 +39,9 @@ bench: .venv/tools test-packages
 ## Install a wheel, and then the last commit by its URL, and run each away from the checkout.
 wheel-test: .venv/tools test-packages
 	$(BIN)/pytest tests/end_to_end/installed.py
+
+pictures: .venv/tools test-packages
+	$(BIN)/python -m tests.pictures
 
 sounds: .venv/built
 	$(BIN)/python -m drivers.synthesise

@@ -28,6 +28,8 @@ pub enum Action {
     Arrives(End),
     /// The signal technician puts an empty section back to Line Closed.
     Reset,
+    /// The signal technician carries one token from the fuller instrument to the other (4.11).
+    Balance,
 }
 
 type Words<'a> = std::str::SplitWhitespace<'a>;
@@ -48,8 +50,13 @@ impl Action {
             "X" => Self::parse_operator(kind, End::X, &mut words)?,
             "Y" => Self::parse_operator(kind, End::Y, &mut words)?,
             "train" => Self::parse_train(&mut words)?,
-            _ => keyword(words.next(), "what the technician does", &["reset"])
-                .and(Ok(Action::Reset))?,
+            _ => {
+                let jobs = &["reset", "balance"][..1 + usize::from(kind.has_tokens())];
+                match keyword(words.next(), "what the technician does", jobs)? {
+                    "reset" => Action::Reset,
+                    _ => Action::Balance,
+                }
+            }
         };
         match words.next() {
             None => Ok(action),
@@ -140,6 +147,7 @@ impl Action {
             all.extend([Action::Departs(end), Action::Enters(end), Action::Arrives(end)]);
         }
         all.push(Action::Reset);
+        all.extend(kind.has_tokens().then_some(Action::Balance));
         all
     }
 
@@ -154,7 +162,7 @@ impl Action {
             Handle(_, to) => kind.positions().contains(&to),
             Switch(_, switch, _) => kind.switches().contains(&switch),
             Insert(_, key) | Remove(_, key) => kind.keys().contains(&key),
-            InsertToken(_) | HandToken(_) | CollectToken(_) => kind.has_tokens(),
+            InsertToken(_) | HandToken(_) | CollectToken(_) | Balance => kind.has_tokens(),
             Release(_, None) | Lever(..) | Departs(_) | Enters(_) | Arrives(_) | Reset => true,
         }
     }
@@ -180,6 +188,7 @@ impl fmt::Display for Action {
             Action::Enters(end) => write!(f, "train enters {end}"),
             Action::Arrives(end) => write!(f, "train arrives {end}"),
             Action::Reset => write!(f, "technician reset"),
+            Action::Balance => write!(f, "technician balance"),
         }
     }
 }

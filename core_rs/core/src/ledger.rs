@@ -21,13 +21,17 @@ impl Ledger {
         Ledger { races: Ends([x, numbers.take(at_y.into()).collect()]), out: None }
     }
 
-    /// Drop or take back a token, so that this end holds `stock` of them.
-    pub fn follow(&mut self, end: End, stock: u8) {
-        let race = &mut self.races[end];
-        if race.len() > stock.into() {
-            self.out = race.pop_at(0);
-        } else if race.len() < stock.into() {
-            let _ = self.out.take().map(|number| race.try_push(number));
+    /// Drop and take back tokens, so that each end holds its `stock` of them.
+    pub fn follow(&mut self, stock: [u8; 2]) {
+        for (race, stock) in self.races.0.iter_mut().zip(stock) {
+            if race.len() > stock.into() {
+                self.out = race.pop_at(0);
+            }
+        }
+        for (race, stock) in self.races.0.iter_mut().zip(stock) {
+            if race.len() < stock.into() {
+                let _ = self.out.take().map(|number| race.try_push(number));
+            }
         }
     }
 }

@@ -212,8 +212,8 @@ impl State {
             for (count, (was, is)) in self.counters[end].iter_mut().zip(pulses) {
                 *count = count.wrapping_add(u32::from(is && !was));
             }
-            self.ledger.follow(end, after.stock(end));
         }
+        self.ledger.follow([End::X, End::Y].map(|end| after.stock(end)));
         for (timer, delay_ms) in
             [(Timer::Cancel, self.settings.cancel_delay_ms), (Timer::Exchange, EXCHANGE_MS)]
         {

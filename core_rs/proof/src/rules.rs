@@ -69,7 +69,9 @@ fn one_train(it: &Step) -> bool {
 
 fn tokens_conserved(it: &Step) -> bool {
     let drawn = it.after.tokens_out() > it.before.tokens_out();
+    let balanced = it.action() == Some(Action::Balance);
     it.after.tokens_out() <= 1
+        && (!balanced || it.before.line_closed(End::X))
         && it.after.tokens() == it.before.tokens()
         && (!drawn || !both(|end| !it.turned_to(end, Position::Tgt)))
 }

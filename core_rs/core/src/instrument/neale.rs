@@ -101,6 +101,14 @@ impl Instrument for Neale {
                 lock(self.token == Some(Pilot(end)), Refusal::PilotHasNoToken)?;
                 (self.token, self.block.stage) = (Some(Train), Stage::Occupied);
             }
+            Action::Balance => {
+                lock(self.block.stage == Stage::Closed, Refusal::LineNotClosed)?;
+                let fuller = if self.stock[End::X] > self.stock[End::Y] { End::X } else { End::Y };
+                if self.stock[fuller] - self.stock[fuller.far()] > 1 {
+                    self.stock[fuller] -= 1;
+                    self.stock[fuller.far()] += 1;
+                }
+            }
             Action::Reset => {
                 lock(self.token.is_none(), Refusal::TokenOut)?;
                 self.block = Block::default();

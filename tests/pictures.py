@@ -1,0 +1,34 @@
+"""`make pictures`: takes the pictures in the docs from the real program."""
+
+import subprocess
+import tempfile
+from pathlib import Path
+
+from kiosk.settings import example
+from tests.end_to_end.kiosk import LINECLEAR, running
+from tests.end_to_end.visitor import finish_the_task, take_a_step
+
+PICTURES = Path(__file__).parents[1] / "docs" / "pictures"
+
+
+def main(folder):
+    PICTURES.mkdir(exist_ok=True)
+    (folder / "k.toml").write_text(example("neale-ball"), encoding="utf-8")
+    drawing = subprocess.check_output([*LINECLEAR, "wiring", folder / "k.toml"])
+    (PICTURES / "header.svg").write_bytes(drawing)
+    with running(folder, "--speed", 4) as kiosk:
+        kiosk.screenshot(PICTURES / "home.png")
+        kiosk.tap("open neale-ball")
+        for task in ("Send a train", "Receive a train"):
+            kiosk.wait_for(f"^{task}")
+            finish_the_task(kiosk)
+        kiosk.wait_for("^Send a train")
+        while not kiosk.says("^Pick up the token"):
+            take_a_step(kiosk)
+        kiosk.until(lambda: kiosk.says("TRAIN SIGNAL REGISTER"))
+        kiosk.screenshot(PICTURES / "neale.png")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch))
