@@ -124,9 +124,9 @@ class Document:
         if len(self.faults) >= MAX_FAULTS:
             raise FileErrors(self.faults)
 
-    def finish(self) -> None:
+    def finish(self, root_too: bool = True) -> None:
         """Raise every fault that was found, names that nobody asked for among them."""
-        for table in self._tables:
+        for table in self._tables[0 if root_too else 1 :]:
             table.report_unread()
         if self.faults:
             raise FileErrors(self.faults)
@@ -207,6 +207,10 @@ class Table:
         if self.number("format", 1, 1, 999) > newest:
             cure = f"This release reads up to format {newest}. Update Line Clear."
             raise FileError(self.document.path, self.document.line(("format",)), cure)
+
+    def pass_over(self) -> None:
+        """Take none of its names as misspelt, since it is not being read."""
+        self._asked |= dict.fromkeys(self.values)
 
     def report_unread(self) -> None:
         """Note each name that nobody asked for."""

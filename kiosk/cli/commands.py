@@ -7,10 +7,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Annotated
 
-import platformdirs
 import typer
 
 from kiosk._core import KINDS
+from kiosk.cli import exporting, teaching
+from kiosk.cli.options import DataDir, folder
 from kiosk.errors import FileError, LineClearError, pick
 from kiosk.station.stopper import Stopper
 
@@ -30,14 +31,6 @@ app = typer.Typer(
 _KIND_HELP = f"One of: {', '.join(KINDS)}."
 SettingsFile = Annotated[Path, typer.Argument(metavar="FILE", help="A settings file.")]
 Config = Annotated[Path | None, typer.Option(metavar="FILE", help="Settings and wiring.")]
-DataDir = Annotated[
-    Path | None,
-    typer.Option(metavar="DIR", help="Where records are kept. [default: ~/.local/share/lineclear]"),
-]
-
-
-def _folder(data_dir: Path | None) -> Path:
-    return data_dir or platformdirs.user_data_path("lineclear")
 
 
 def _settings(path: Path | None) -> "Settings":
@@ -94,7 +87,7 @@ def run(
     from kiosk.station import launch
     from kiosk.station.station import Options
 
-    launch.run(settings, Options(_folder(data_dir), kind, demo, speed, not no_screen), stopper)
+    launch.run(settings, Options(folder(data_dir), kind, demo, speed, not no_screen), stopper)
 
 
 @app.command()
@@ -103,7 +96,7 @@ def screen(config: Config = None, data_dir: DataDir = None) -> None:
     stopper = Stopper()
     from kiosk.station import launch
 
-    launch.run_screen(_settings(config), _folder(data_dir), stopper)
+    launch.run_screen(_settings(config), folder(data_dir), stopper)
 
 
 @app.command()
@@ -126,17 +119,8 @@ def drill(
     raise typer.Exit(status)
 
 
-@app.command()
-def export(
-    data_dir: DataDir = None,
-    form: Annotated[str, typer.Option("--format", metavar="FORMAT", help="jsonl")] = "jsonl",
-) -> None:
-    """Print the Train Signal Register. It works while the station runs."""
-    from kiosk.records.export import write_jsonl
-    from kiosk.records.store import Store
-
-    pick(form, "a format", ["jsonl"])
-    write_jsonl(Store(_folder(data_dir), read_only=True), sys.stdout.buffer)
+for _command in (teaching.lessons, teaching.rehearse, exporting.export):
+    app.command()(_command)
 
 
 @app.command()
@@ -148,8 +132,13 @@ def example(kind: Annotated[str, typer.Argument(metavar="KIND", help=_KIND_HELP)
 
 
 @app.command()
-def check(file: SettingsFile) -> None:
-    """Find the mistakes in a settings file. Exits 2 if there are any."""
+def check(file: Annotated[Path, typer.Argument(metavar="FILE")]) -> None:
+    """Find the mistakes in a settings file or a lesson. Exits 2 if there are any."""
+    from kiosk.teaching.catalogue import check_lesson, is_lesson
+
+    if is_lesson(file):
+        print(f"{file}: no faults. Lessons: {', '.join(it.id for it in check_lesson(file))}.")
+        return
     settings = _settings(file)
     wiring = settings.wiring
     inputs, outputs = (
@@ -185,7 +174,7 @@ def commission(file: SettingsFile, data_dir: DataDir = None) -> None:
     """Prove the wiring from a terminal, and save a report. Exits 1 if any check fails."""
     from kiosk.cli.terminal import commission
 
-    raise typer.Exit(0 if commission(_wired_settings(file), _folder(data_dir)) else 1)
+    raise typer.Exit(0 if commission(_wired_settings(file), folder(data_dir)) else 1)
 
 
 @app.command()

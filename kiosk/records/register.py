@@ -5,18 +5,36 @@ from typing import Literal
 
 import msgspec
 
-from kiosk.language import Text
+from kiosk.language import Text, text
 
 SHOWN_ROWS = 7
 
-Event = Literal["private-number", "line-clear", "entered", "out", "cancelled", "returned", "remark"]
+Event = Literal[
+    "private-number", "line-clear", "entered", "out", "cancelled", "returned", "remark",
+    "day-closed", "opened", "written",
+]  # fmt: skip
+Column = Literal["train", "private-number", "line-clear", "token", "entered", "out", "tokens-left"]
+
+HEADINGS: dict[Column, Text] = {
+    "train": text("Train"),
+    "private-number": text("Private No."),
+    "line-clear": text("Line Clear"),
+    "token": text("Token"),
+    "entered": text("Entered"),
+    "out": text("Out"),
+    "tokens-left": text("Tokens left"),
+}
+TIMES: tuple[Column, ...] = ("line-clear", "entered", "out")
+ENDINGS = {"cancelled": text("cancelled"), "returned": text("returned")}
 
 
 class Entry(msgspec.Struct, frozen=True, kw_only=True):
     """One thing written in one station's register."""
 
-    time: str = ""
+    time: str
     """Local time, as ISO 8601 with its offset. The order of entries never depends on it."""
+    day: str
+    """The date under which its line stands, which a train that runs past midnight keeps."""
     instrument: str
     end: str
     station: str
@@ -30,20 +48,63 @@ class Entry(msgspec.Struct, frozen=True, kw_only=True):
     tokens_left: int | None = None
     ink: Literal["blue", "red"] = "blue"
     remark: Text | None = None
+    by: str | None = None
+    """The trainee on duty."""
+    column: Column | None = None
+    value: str | None = None
+    """What a trainee wrote in that column, or how the train on an `opened` line ended."""
 
 
 class Row(msgspec.Struct):
     """One ruled line, as it reads now."""
 
     line: int
+    day: str = ""
+    station: str = ""
     direction: str | None = None
-    train: str | None = None
-    private_number: int | None = None
-    token: str | None = None
-    tokens_left: int | None = None
-    remark: Text | None = None
-    times: dict[str, str] = {}
-    """The time of each event, as hours and minutes."""
+    cells: dict[Column, str] = {}
+    struck: dict[Column, list[str]] = {}
+    """What stood in each column before it was corrected."""
+    ending: str = ""
+    """`cancelled` or `returned`, if the train did not go through."""
+    at: str = ""
+    remarks: list[Text] = []
+    """All but the last are struck through."""
+    red: bool = False
+    closes_day: bool = False
+    by: str = ""
+
+    def take(self, entry: Entry) -> None:
+        """Write one more entry on it."""
+        self.day, self.station, self.by = entry.day, entry.station, entry.by or self.by
+        self.direction = entry.direction or self.direction
+        self.red |= entry.ink == "red"
+        self.closes_day = entry.event == "day-closed"
+        at = clock_time(entry.time)
+        if entry.remark:
+            self.at = at
+            self.remarks.append(entry.remark)
+        if entry.column and entry.value:
+            if entry.column in self.cells:
+                self.struck.setdefault(entry.column, []).append(self.cells[entry.column])
+            self.cells[entry.column] = entry.value
+        if entry.event == "opened":
+            self.ending = entry.value or ""
+        elif entry.event in ENDINGS:
+            self.ending, self.cells["out"] = entry.event, at
+        known: dict[Column, object] = {
+            "train": entry.train,
+            "private-number": entry.private_number,
+            "token": entry.token,
+            "tokens-left": entry.tokens_left,
+        }
+        known |= {column: at for column in TIMES if column == entry.event}
+        self.cells |= {column: str(it) for column, it in known.items() if it is not None}
+
+
+def columns(tokens: bool) -> list[Column]:
+    """The columns of a book, with or without those for tokens."""
+    return [it for it in HEADINGS if tokens or not it.startswith("token")]
 
 
 def clock_time(time: str) -> str:
@@ -53,13 +114,14 @@ def clock_time(time: str) -> str:
     return f"{hours:02}:{minutes:02}"
 
 
+def book_date(day: str) -> str:
+    """An ISO date, as the railway writes it."""
+    return ".".join(reversed(day.split("-")))
+
+
 def rule_up(entries: Iterable[Entry]) -> list[Row]:
     """Gather one station's entries on to their lines."""
     rows: dict[int, Row] = {}
     for entry in entries:
-        row = rows.setdefault(entry.line, Row(entry.line))
-        row.times[entry.event] = clock_time(entry.time)
-        for name in ("direction", "train", "private_number", "token", "tokens_left", "remark"):
-            if (value := getattr(entry, name)) is not None:
-                setattr(row, name, value)
+        rows.setdefault(entry.line, Row(entry.line)).take(entry)
     return sorted(rows.values(), key=lambda row: row.line)

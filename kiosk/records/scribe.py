@@ -7,8 +7,8 @@ import structlog
 
 from kiosk._core import KINDS
 from kiosk.errors import LineClearError
-from kiosk.records.register import SHOWN_ROWS, Entry, Row
-from kiosk.records.store import Batch, JournalRow, State, Store
+from kiosk.records.register import SHOWN_ROWS, Row
+from kiosk.records.store import Batch, Store
 from kiosk.words import ENDS
 
 MOST_WAITING_ACTIONS = 100_000
@@ -30,12 +30,12 @@ class Scribe:
         self._thread.start()
 
     def _read_rows(self, kind: str) -> dict[str, list[Row]]:
-        return {end: self._store.last_rows(kind, end, SHOWN_ROWS) for end in ENDS}
+        return {end: self._store.rows(kind, end, SHOWN_ROWS) for end in ENDS}
 
-    def write(self, journal: list[JournalRow], entries: list[Entry], state: State) -> None:
+    def write(self, batch: Batch) -> None:
         """Queue these, to be kept together."""
         with self._changed:
-            _merge(self._waiting, Batch(journal, entries, {state.instrument: state}))
+            _merge(self._waiting, batch)
             self._changed.notify()
 
     def close(self) -> None:
@@ -75,6 +75,7 @@ def _merge(batch: Batch, later: Batch) -> None:
     batch.journal += later.journal
     del batch.journal[:-MOST_WAITING_ACTIONS]
     batch.entries += later.entries
+    batch.results += later.results
     for instrument, state in later.states.items():
         batch.states.pop(instrument, None)
         batch.states[instrument] = state

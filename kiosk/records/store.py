@@ -4,20 +4,25 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from datetime import date
+from itertools import groupby
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import msgspec
 
 from kiosk.errors import FileError
 from kiosk.language import Text
 from kiosk.records.register import Entry, Row, rule_up
+from kiosk.records.results import Mode, Result
 
 FILE_NAME = "lineclear.sqlite3"
 FORMAT = 1
 JOURNAL_ROWS = 1_000_000
 """The journal keeps this many of the latest actions. The register is never cut."""
 
+_LAST = 2**62
+_decode_result = msgspec.json.Decoder(Result).decode
 _COLUMNS = Entry.__struct_fields__
 _QUOTED = ", ".join(f'"{name}"' for name in _COLUMNS)
 _SCHEMA = f"""
@@ -27,15 +32,26 @@ CREATE TABLE journal (
     source TEXT NOT NULL, step TEXT NOT NULL, refusal TEXT
 );
 CREATE TABLE register (
-    id INTEGER PRIMARY KEY, time TEXT NOT NULL, instrument TEXT NOT NULL, "end" TEXT NOT NULL,
-    station TEXT NOT NULL, line INTEGER NOT NULL, event TEXT NOT NULL, direction TEXT, train TEXT,
-    private_number INTEGER, token TEXT, tokens_left INTEGER, ink TEXT NOT NULL, remark TEXT
+    id INTEGER PRIMARY KEY, time TEXT NOT NULL, day TEXT NOT NULL, instrument TEXT NOT NULL,
+    "end" TEXT NOT NULL, station TEXT NOT NULL, line INTEGER NOT NULL, event TEXT NOT NULL,
+    direction TEXT, train TEXT, private_number INTEGER, token TEXT, tokens_left INTEGER,
+    ink TEXT NOT NULL, remark TEXT, "by" TEXT, "column" TEXT, value TEXT
 );
 CREATE INDEX register_lines ON register (instrument, "end", line);
 CREATE TRIGGER never_altered BEFORE UPDATE ON register
     BEGIN SELECT RAISE(ABORT, 'a register entry is never altered'); END;
 CREATE TRIGGER never_erased BEFORE DELETE ON register
     BEGIN SELECT RAISE(ABORT, 'a register entry is never erased'); END;
+CREATE TABLE results (
+    id INTEGER PRIMARY KEY, day TEXT NOT NULL, trainee TEXT NOT NULL COLLATE NOCASE,
+    lesson TEXT NOT NULL, mode TEXT NOT NULL, score INTEGER NOT NULL, passed INTEGER NOT NULL,
+    result TEXT NOT NULL
+);
+CREATE INDEX results_trainees ON results (trainee, lesson, mode, passed, score);
+CREATE TRIGGER result_never_altered BEFORE UPDATE ON results
+    BEGIN SELECT RAISE(ABORT, 'a result is never altered'); END;
+CREATE TRIGGER result_never_erased BEFORE DELETE ON results
+    BEGIN SELECT RAISE(ABORT, 'a result is never erased'); END;
 CREATE TABLE state (
     id INTEGER PRIMARY KEY AUTOINCREMENT, instrument TEXT NOT NULL UNIQUE,
     section TEXT NOT NULL, exercise TEXT NOT NULL, people TEXT NOT NULL
@@ -65,6 +81,28 @@ class State(NamedTuple):
     people: str
 
 
+class Days(NamedTuple):
+    """A range of dates, with both ends in it."""
+
+    first: date = date.min
+    last: date = date.max
+
+    @property
+    def bounds(self) -> tuple[str, str]:
+        """As they are stored."""
+        return self.first.isoformat(), self.last.isoformat()
+
+
+ALL_DAYS = Days()
+
+
+class Best(NamedTuple):
+    """A trainee's best attempt at one lesson in one mode."""
+
+    score: int
+    passed: bool
+
+
 @dataclass
 class Batch:
     """What is written in one transaction."""
@@ -72,6 +110,7 @@ class Batch:
     journal: list[JournalRow] = field(default_factory=list)
     entries: list[Entry] = field(default_factory=list)
     states: dict[str, State] = field(default_factory=dict)
+    results: list[Result] = field(default_factory=list)
 
 
 class Store:
@@ -118,6 +157,10 @@ class Store:
                 f"INSERT INTO register ({_QUOTED}) VALUES ({marks})", map(_pack, batch.entries)
             )
             db.executemany("REPLACE INTO state VALUES (NULL, ?, ?, ?, ?)", batch.states.values())
+            db.executemany(
+                "INSERT INTO results VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)",
+                map(_pack_result, batch.results),
+            )
             oldest = "(SELECT max(id) FROM journal) - ?"
             db.execute(f"DELETE FROM journal WHERE id <= {oldest}", [JOURNAL_ROWS])
 
@@ -133,20 +176,66 @@ class Store:
             query = f"SELECT {', '.join(JournalRow._fields)} FROM journal ORDER BY id"
             yield from map(JournalRow._make, self._db.execute(query))
 
-    def entries(self) -> Iterator[tuple[int, Entry]]:
-        """Every entry with its number, in the order written."""
+    def _select(self, query: str, *values: object) -> Iterator[Any]:
         with self._explaining():
-            query = f"SELECT id, {_QUOTED} FROM register ORDER BY id"
-            for number, *values in self._db.execute(query) if self._format else ():
+            yield from self._db.execute(query, values) if self._format else ()
+
+    def count(self, table: Literal["register", "results"], days: Days) -> int:
+        """How many entries, or results, stand under these dates."""
+        query = f"SELECT count(*) FROM {table} WHERE day BETWEEN ? AND ?"
+        return sum(count for (count,) in self._select(query, *days.bounds))
+
+    def entries(self, days: Days = ALL_DAYS) -> Iterator[tuple[int, Entry]]:
+        """Every entry with its number, in the order written."""
+        query = f"SELECT id, {_QUOTED} FROM register WHERE day BETWEEN ? AND ? ORDER BY id"
+        with self._explaining():
+            for number, *values in self._select(query, *days.bounds):
                 yield number, _unpack(values)
 
-    def last_rows(self, instrument: str, end: str, count: int) -> list[Row]:
-        """The latest ruled lines of one station's register."""
-        book = 'FROM register WHERE instrument = ?1 AND "end" = ?2'
-        lines = f"SELECT DISTINCT line {book} ORDER BY line DESC LIMIT ?3"
-        query = f"SELECT {_QUOTED} {book} AND line IN ({lines}) ORDER BY id"
+    def lines(self, days: Days) -> Iterator[list[Entry]]:
+        """The entries on each ruled line, book by book."""
+        order = 'ORDER BY instrument, "end", line, id'
+        query = f"SELECT {_QUOTED} FROM register WHERE day BETWEEN ? AND ? {order}"
         with self._explaining():
-            return rule_up(map(_unpack, self._db.execute(query, (instrument, end, count))))
+            entries = map(_unpack, self._select(query, *days.bounds))
+            for _, line in groupby(entries, lambda it: (it.instrument, it.end, it.line)):
+                yield list(line)
+
+    def rows(
+        self, instrument: str, end: str, count: int, before: int = _LAST, after: int | None = None
+    ) -> list[Row]:
+        """The ruled lines of one station's register that come just before, or after, a line."""
+        book = 'FROM register WHERE instrument = ?1 AND "end" = ?2'
+        side = "line < ?4 ORDER BY line DESC" if after is None else "line > ?4 ORDER BY line"
+        lines = f"SELECT DISTINCT line {book} AND {side} LIMIT ?3"
+        query = f"SELECT {_QUOTED} {book} AND line IN ({lines}) ORDER BY line, id"
+        with self._explaining():
+            found = self._select(query, instrument, end, count, before if after is None else after)
+            return rule_up(map(_unpack, found))
+
+    def results(self, days: Days) -> Iterator[Result]:
+        """Every result, in the order written."""
+        query = "SELECT result FROM results WHERE day BETWEEN ? AND ? ORDER BY id"
+        with self._explaining():
+            yield from (_decode_result(it) for (it,) in self._select(query, *days.bounds))
+
+    def latest_results(self, count: int, before: int = _LAST) -> dict[int, Result]:
+        """Results by their numbers, the latest first."""
+        query = "SELECT id, result FROM results WHERE id < ? ORDER BY id DESC LIMIT ?"
+        with self._explaining():
+            return {n: _decode_result(it) for n, it in self._select(query, before, count)}
+
+    def progress(self, trainee: str) -> dict[tuple[str, Mode], Best]:
+        """One trainee's best at each lesson, in each mode. A pass beats any failure."""
+        query = "SELECT lesson, mode, score, passed FROM results WHERE trainee = ?"
+        found = self._select(f"{query} ORDER BY lesson, mode, passed, score", trainee)
+        return {(lesson, mode): Best(score, bool(passed)) for lesson, mode, score, passed in found}
+
+    def trainees(self, count: int) -> list[str]:
+        """Those who took a lesson lately, the latest first."""
+        lately = "SELECT id, trainee FROM results ORDER BY id DESC LIMIT 500"
+        query = f"SELECT trainee FROM ({lately}) GROUP BY trainee ORDER BY max(id) DESC LIMIT ?"
+        return [name for (name,) in self._select(query, count)]
 
     def close(self) -> None:
         """Let the file go."""
@@ -156,6 +245,11 @@ class Store:
 def _pack(entry: Entry) -> list[object]:
     values = msgspec.structs.astuple(entry)
     return [msgspec.json.encode(it).decode() if isinstance(it, Text) else it for it in values]
+
+
+def _pack_result(it: Result) -> tuple[object, ...]:
+    whole = msgspec.json.encode(it).decode()
+    return it.time[:10], it.trainee, it.lesson, it.mode, it.score, it.passed, whole
 
 
 def _unpack(values: Any) -> Entry:

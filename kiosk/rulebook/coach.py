@@ -1,11 +1,9 @@
 """Says what to do next, in one sentence, and why. A procedure may give its own words instead."""
 
-import msgspec
-
-from kiosk.drills.steps import Do, Ring
+from kiosk.drills.steps import Do, Ring, Wait
 from kiosk.language import Text, text
 from kiosk.rulebook.names import CONTROLS, POSITIONS, beats, meaning
-from kiosk.rulebook.procedure import Duty, Say
+from kiosk.rulebook.procedure import Duty, Medium, Say, Shunt, Try
 from kiosk.words import Route, bell_button, far
 
 _WHY = {
@@ -15,22 +13,19 @@ _WHY = {
     "handle": text("It shows the state of the line, and turns only when that is safe."),
     "token": text("Only one token can be out, so only one train can be on the line."),
 }
+_MEDIA: dict[Medium, tuple[Text, Text]] = {
+    "say": (
+        text("Speak on the telephone."),
+        text("Numbers are said and repeated, so that neither end can mistake them."),
+    ),
+    "answer": (text("Make the check."), text("No instrument can do this for you.")),
+    "note": (text("Make an entry in the register."), text("Special events are entered in red.")),
+    "fill": (
+        text("Fill in the shunting order, form T/806."),
+        text("The Loco Pilot may do only what is written on it."),
+    ),
+}
 _TOKEN_PLACES = {"hand": "token", "collect": "pilot", "insert": "receiver"}
-
-
-class Advice(msgspec.Struct, frozen=True, kw_only=True):
-    """The coach's line."""
-
-    words: Text
-    why: Text | None = None
-    slip: Text | None = None
-    rule: str = ""
-    step: int = 0
-    steps: int = 0
-    glow: tuple[str, ...] = ()
-    """The controls to touch, such as `X plunger` or `Y handle tcf`."""
-    yours: bool = False
-    """Whether a person is being waited for."""
 
 
 def instruct(kind: str, duty: Duty) -> Text:
@@ -38,8 +33,16 @@ def instruct(kind: str, duty: Duty) -> Text:
     match duty.step:
         case Ring():
             return _ring(duty.step, bool(duty.answers))
-        case Say():
-            return text("Speak on the telephone.")
+        case Say(medium=medium):
+            return _MEDIA[medium][0]
+        case Try(step):
+            return text("Test the lock. {step}", step=_operate(kind, step.words[1], step.words[2:]))
+        case Shunt(_, "back"):
+            return text("Wait until the engine is back.")
+        case Shunt():
+            return text("Watch the engine go out.")
+        case Wait():
+            return text("Wait for the next train.")
         case Do(words=[end, verb, *rest]):
             return _operate(kind, verb, rest, bool(duty.holds.get(end)))
     return text("Wait for the instrument.")
@@ -56,7 +59,7 @@ def _ring(ring: Ring, answering: bool) -> Text:
     return text("{verb} {beats}: “{meaning}”.", **gaps)
 
 
-def _operate(kind: str, verb: str, rest: list[str], holding: bool) -> Text:
+def _operate(kind: str, verb: str, rest: list[str], holding: bool = False) -> Text:
     control = CONTROLS.get(rest[0] if rest else bell_button(kind), text(""))
     match [verb, *rest]:
         case ["departs", _]:
@@ -99,7 +102,7 @@ def narrate(kind: str, duty: Duty, route: Route) -> Text:
     match duty.step:
         case Ring():
             return text("Listen: {station} is ringing.", station=station)
-        case Say():
+        case Say(medium="say"):
             return text("Listen: {station} is on the telephone.", station=station)
         case Do(words=[_, "turn", "handle", _]):
             return text("{station} is turning the handle.", station=station)
@@ -140,8 +143,10 @@ def explain(kind: str, duty: Duty, route: Route) -> Text | None:
                 "there": route.name(far(end)),
             }
             return text("Each tap on {button} strikes the bell at {there} once.", **gaps)
-        case Say():
-            return text("Numbers are said and repeated, so that neither end can mistake them.")
+        case Say(medium=medium):
+            return _MEDIA[medium][1]
+        case Try():
+            return text("It must not move. A lock is trusted only once it has been tried.")
         case Do(words=[_, "release", *_]):
             return text("The long beat has done its work.")
         case Do(words=[_, _, control, *_]):
@@ -156,6 +161,8 @@ def glow(kind: str, duty: Duty) -> tuple[str, ...]:
             return tuple(f"{end} {button}" for button in held or [bell_button(kind)])
         case Say(end):
             return (f"{end} telephone",)
+        case Try(step):
+            return glow(kind, Duty(step, duty.sender))
         case Do(words=[end, verb, "token"]):
             return (f"{end} {_TOKEN_PLACES[verb]}",)
         case Do(words=[end, "turn", "handle", to]):

@@ -5,20 +5,22 @@ applies each action that `tick` returns, and calls again at `deadline_ms`.
 """
 
 from collections.abc import Mapping, Set
+from datetime import datetime
+from typing import Self
 
 import msgspec
 
 from kiosk._core import Action, Outcome, Section
 from kiosk.language import Text, text
-from kiosk.rulebook import coach
-from kiosk.rulebook.clerk import COUNTERS, Clerk, Ledger
+from kiosk.rulebook.adviser import Advice, advise
+from kiosk.rulebook.clerk import COUNTERS, Calendar, Clerk, Ledger
 from kiosk.rulebook.guide import RECOVERY, Guide, recovery
 from kiosk.rulebook.library import procedures
-from kiosk.rulebook.listener import Listener
+from kiosk.rulebook.listener import Listener, Rang
 from kiosk.rulebook.procedure import Duty, Procedure, Say
 from kiosk.rulebook.robot import Robot
-from kiosk.rulebook.telephone import Call, Facts, Telephone, choices
-from kiosk.rulebook.traffic import Traffic
+from kiosk.rulebook.telephone import Call, Conversation, Telephone
+from kiosk.rulebook.traffic import Orders, Traffic
 from kiosk.words import ENDS, Route, far
 
 REST_MS = 6000
@@ -36,13 +38,18 @@ class Saved(msgspec.Struct):
     telephone: Telephone = msgspec.field(default_factory=Telephone)
     ledger: Ledger = msgspec.field(default_factory=Ledger)
 
-    def afresh(self) -> "Saved":
+    def afresh(self) -> Self:
         """What carries over to a new section: the places reached in the books."""
-        return Saved(
+        return type(self)(
             traffic=Traffic(served=self.traffic.served),
-            telephone=Telephone(used=self.telephone.used),
-            ledger=Ledger(self.ledger.last_line),
+            telephone=Telephone(sheets=self.telephone.sheets),
+            ledger=msgspec.structs.replace(self.ledger, open_lines={}),
         )
+
+
+def local_time() -> datetime:
+    """The time on the wall."""
+    return datetime.now().astimezone()
 
 
 class Exercise:
@@ -56,12 +63,14 @@ class Exercise:
         people: Set[str],
         saved: Saved | None = None,
         reach: Mapping[str, Set[str]] | None = None,
+        calendar: Calendar = local_time,
     ) -> None:
         self.section, self.route, self.people, self._reach = section, route, set(people), reach
         self.kind, self.shown = section.kind, section.indications()
         self._saved = saved = saved or Saved(("", min(people, default="X")))
-        self.traffic, self._telephone = saved.traffic, saved.telephone
-        self.clerk = Clerk(self.kind, route, self.shown, saved.ledger)
+        self.traffic = saved.traffic
+        self.clerk = Clerk(self.kind, route, self.shown, saved.ledger, calendar)
+        self.talk = Conversation(saved.telephone, route, self.shown, self.traffic, self.clerk)
         self.listener = Listener(self.kind, self.shown)
         self._robot = Robot(self.kind, self.shown, self.listener, self._is_robots)
         procedure = self._find(*saved.task)
@@ -94,15 +103,19 @@ class Exercise:
             elif name in COUNTERS:
                 self.clerk.counted(scope, name)
             elif scope in ENDS and (rang := self.listener.observe(now_ms, scope, name)):
-                self.guide.heard(rang)
+                self._heard(rang)
         self.guide.settle()
+
+    def _heard(self, rang: Rang) -> None:
+        self.guide.heard(rang)
 
     def _acted(self, done: Action) -> None:
         match str(done).split():
             case ["train", verb, end]:
-                comes_back = self.guide.procedure.has(f"train arrives {end}") and self.kind != "sge"
+                _, arrives_at = self.guide.procedure.until_arrival(self.guide.cursor)
+                comes_back = arrives_at == end and self.kind != "sge"
                 self.traffic.moved(self._now_ms, verb, end, comes_back)
-            case ["technician", _]:
+            case ["technician", "reset"]:
                 self.clerk.remark(text("Block failure. Instrument reset by the signal technician."))
         self.guide.acted(done)
 
@@ -111,33 +124,38 @@ class Exercise:
         # SGE's handle can go from Train On Line to Line Clear with no stop between.
         through_closed = stage == "clear" and was not in ("closed", "accepted")
         if stage == "closed" or through_closed:
-            self.clerk.progressed(sender, was, "closed", train.number if train else None)
+            if self._books_trains:
+                self.clerk.progressed(sender, was, "closed", train.number if train else None)
             self.traffic.line_closed(self._now_ms, sender)
-            self._telephone.given.pop(sender, None)
-        if stage != "closed":
+            self.talk.state.given.pop(sender, None)
+        if stage != "closed" and self._books_trains:
             self.clerk.progressed(sender, was, stage, self.traffic.next_train(sender).number)
+
+    @property
+    def _books_trains(self) -> bool:
+        return True
 
     def tick(self, now_ms: int) -> tuple[str, Action] | None:
         """Who acts next at this time, and how. Call it again until nobody does."""
         self._now_ms, guide = now_ms, self.guide
-        if rang := self.listener.tick(now_ms, guide.duty and guide.duty.step):
-            guide.heard(rang)
+        if rang := self.listener.tick(now_ms, guide.awaited):
+            self._heard(rang)
             guide.settle()
+        self.clerk.close_day()
         if not self._paused:
             self._move_on(now_ms)
-        if move := self.traffic.tick(now_ms, self.section, self._train_wanted(), self._recalled()):
+        if move := self.traffic.tick(now_ms, self.section, self._orders()):
             return "train", move
-        while not self._paused and (act := self._robot.tick(now_ms, guide)):
-            if isinstance(act, Action):
-                return "robot", act
+        act = None if self._paused else self._robot.tick(now_ms, self.guide)
+        if isinstance(act, Say):
             self._speak(None)
-        return None
+            return self.tick(now_ms)
+        return ("robot", act) if act else None
 
     @property
     def deadline_ms(self) -> int | None:
         """When to call `tick` next, if nothing happens first."""
-        duty = self.guide.duty
-        due = [self.listener.due_ms(duty and duty.step), self.traffic.due_ms(self._now_ms)]
+        due = [self.listener.due_ms(self.guide.awaited), self.traffic.due_ms(self._now_ms)]
         if not self._paused:
             due += [self._robot.due_ms, self._rest_ends_ms]
         return min((it for it in due if it is not None), default=None)
@@ -154,14 +172,12 @@ class Exercise:
             sender = far(procedure.sender) if procedure.done else procedure.sender
             self._start(self._find(*self._saved.next_task or ("", sender)))
 
-    def _train_wanted(self) -> set[str]:
-        senders = {it.sender for it in self.guide.procedure.duties[self.guide.cursor :]}
-        return senders | {end for end in ENDS if self.shown[end]["stage"] != "closed"}
-
-    def _recalled(self) -> set[str]:
-        """A train that is to come back waits in the section until the two ends have spoken."""
-        to_come = self.guide.procedure.duties[self.guide.cursor :]
-        return set() if any(isinstance(it.step, Say) for it in to_come) else set(ENDS)
+    def _orders(self) -> Orders:
+        procedure, cursor = self.guide.procedure, self.guide.cursor
+        busy = {end for end in ENDS if self.shown[end]["stage"] != "closed"}
+        # A train that is to come back waits in the section until the two ends have spoken.
+        speaking = any(isinstance(it.step, Say) for it in procedure.until_arrival(cursor)[0])
+        return Orders(busy | {it.sender for it in procedure.duties[cursor:]}, not speaking)
 
     # What people ask for
 
@@ -194,7 +210,8 @@ class Exercise:
         if self.shown[sender].get("tokens") == "0" and self.shown[sender]["stage"] == "closed":
             procedure = self._find("", far(sender))
         self.guide.begin(procedure)
-        self._saved.next_task, self._telephone.talk = None, []
+        self._saved.next_task = None
+        self.talk.hang_up()
         if procedure.sender != sender:
             station = self.route.name(sender)
             self.guide.slip = text(
@@ -203,7 +220,7 @@ class Exercise:
         for end in ENDS:
             if self.shown[end]["stage"] == "closed":
                 self.clerk.abandon(end)
-                self._telephone.given.pop(end, None)
+                self.talk.state.given.pop(end, None)
 
     def show_me(self) -> None:
         """Have the robot do the step that a person is stuck on."""
@@ -218,71 +235,30 @@ class Exercise:
         duty = self.guide.wanted
         if duty is None or not isinstance(say := duty.step, Say):
             return
-        facts = self._facts(duty)
-        options = choices(facts, say.words)
-        said = facts if choice is None else options[choice % len(options)]
-        self._telephone.say(say.end, said.fill(say.words, self.route, say.end))
-        if said != facts:
-            self._telephone.say(far(say.end), text("That is not the number. Say again."))
-            self.guide.slip = text("That was the wrong number.")
-            return
-        if "{pn}" in say.words and duty.sender not in self._telephone.given:
-            self._telephone.give_number(self.route, duty.sender)
-            self.clerk.numbered(duty.sender, facts.train, facts.pn)
-        self.guide.move(self.guide.cursor + 1)
-        self.guide.settle()
+        if wrong := self.talk.speak(duty, say, choice, self._books_trains):
+            self._misspoke(duty, wrong)
+        else:
+            self.guide.move(self.guide.cursor + 1)
+            self.guide.settle()
+
+    def _misspoke(self, duty: Duty, words: Text) -> None:
+        self.guide.slip = text("That was not right.")
 
     # What people see
 
     def call(self) -> Call:
-        """The telephone."""
-        duty, talk = self.guide.wanted, self._telephone.talk
-        if duty is None or not isinstance(say := duty.step, Say):
-            return Call(talk)
-        if self._speaker() is None:
-            return Call(talk, active=True)
-        facts = self._facts(duty)
-        replies = [it.fill(say.words, self.route, say.end) for it in choices(facts, say.words)]
-        reminder = facts.reminder(say, duty.sender, self.route, slipped=bool(self.guide.slip))
-        return Call(talk, True, say.end, replies, reminder)
+        """The telephone, and any words that a person must pick."""
+        return self.talk.call(self.guide.wanted, bool(self._speaker()), bool(self.guide.slip))
 
-    def advice(self) -> coach.Advice:
+    def advice(self) -> Advice:
         """The coach's line."""
-        guide, kind, route = self.guide, self.kind, self.route
-        duty, steps = guide.wanted, len(guide.procedure.duties)
-        if duty is None:
-            done = (
-                Text(guide.procedure.done) if guide.procedure.done else text("The line is closed.")
-            )
-            soon = text("The next train will be here in a moment.")
-            return coach.Advice(words=done, why=soon, step=steps, steps=steps)
-        yours = duty.end is not None and not self._robot.does(duty)
-        # With one person at one end the coach speaks to them. Otherwise it names the station.
-        you = min(self.people) if len(self.people) == 1 else None
-        speaker, facts = duty.end or duty.sender, self._facts(duty)
-        why = facts.fill(duty.why, route, speaker) if duty.why else coach.explain(kind, duty, route)
-        holders = sorted(self.people & set(guide.unfinished_holds()))
-        if holders and not yours:
-            words = coach.keep_holding(kind) if kind != "sge" else coach.instruct(kind, duty)
-            why = text("The instruments are working together along the line wire.")
-        elif you and duty.end not in (you, None):
-            words, why = coach.narrate(kind, duty, route), coach.caption(kind, duty, route)
-        else:
-            words = (
-                facts.fill(duty.coach, route, speaker) if duty.coach else coach.instruct(kind, duty)
-            )
-            if duty.end and not you:
-                words = text("{station}: {step}", station=route.name(duty.end), step=words)
-        return coach.Advice(
-            words=words,
-            why=why,
-            slip=guide.slip if yours else None,
-            rule=duty.rule,
-            step=guide.cursor + 1,
-            steps=steps,
-            glow=coach.glow(kind, duty) if duty.end else (),
-            yours=yours,
-        )
+        return advise(self.kind, self.route, self.guide, self.people, self.talk, self.is_yours)
+
+    @property
+    def is_yours(self) -> bool:
+        """Whether a person is being waited for."""
+        duty = self.guide.wanted
+        return bool(duty and duty.end and not self._robot.does(duty))
 
     @property
     def person_is_ringing(self) -> bool:
@@ -293,12 +269,6 @@ class Exercise:
         duty = self.guide.wanted
         mine = duty and isinstance(duty.step, Say) and not self._robot.does(duty)
         return duty.end if duty and mine else None
-
-    def _facts(self, duty: Duty) -> Facts:
-        train = self.traffic.next_train(duty.sender)
-        number = self._telephone.private_number(self.route, duty.sender)
-        token = int(self.shown["section"].get("token-number", 0))
-        return Facts(train.number, train.description, number, token)
 
     def _is_robots(self, end: str, control: str) -> bool:
         return end not in self.people or (

@@ -38,6 +38,11 @@ class Guide:
         duties = self.procedure.duties
         return duties[self.cursor] if self.cursor < len(duties) else None
 
+    @property
+    def awaited(self) -> object:
+        """The step to listen for."""
+        return self.duty and self.duty.step
+
     def holds(self, end: str) -> tuple[str, ...]:
         """The buttons that this end should be keeping down."""
         return self.duty.holds[end].buttons if self.duty and end in self.duty.holds else ()
@@ -75,7 +80,11 @@ class Guide:
             self.move(self.cursor + 1)
         self._check_holds()
         self.wanted = self.duty and self._repair(self.duty)
-        if self.wanted and self._is_hopeless(self.wanted) and self.procedure.id != RECOVERY:
+        if self.wanted and self._is_hopeless(self.wanted):
+            self._give_up()
+
+    def _give_up(self) -> None:
+        if self.procedure.id != RECOVERY:
             self.begin(recovery(self._section.kind, self.procedure.sender))
 
     def _is_hopeless(self, duty: Duty) -> bool:
@@ -135,9 +144,12 @@ class Guide:
     def _check_holds(self) -> None:
         for end, hold in self.unfinished_holds().items():
             if self._shown[end][hold.buttons[0]] == "up":
-                self.cursor = hold.began
-                self.slip = text("That was let go too soon.")
+                self._let_go(end, hold)
                 return
+
+    def _let_go(self, end: str, hold: Hold) -> None:
+        self.cursor = hold.began
+        self.slip = text("That was let go too soon.")
 
     def _repair(self, duty: Duty) -> Duty:
         kind, shown = self._section.kind, self._shown

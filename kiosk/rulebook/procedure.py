@@ -1,19 +1,44 @@
 """A procedure: one table of the rule book, as steps that people and the robot can follow."""
 
 from dataclasses import dataclass, field
+from typing import Literal, get_args
 
-from kiosk.drills.steps import Do, Expect, Ring
+from kiosk.drills.steps import Do, Expect, Ring, Wait
 from kiosk.words import ENDS, Shown, far, position
 
 Phase = tuple[tuple[str, ...], ...]
 
 
+Medium = Literal["say", "answer", "note", "fill"]
+MEDIA: tuple[Medium, ...] = get_args(Medium)
+
+
 @dataclass(frozen=True, slots=True)
 class Say:
-    """`S say WORDS`, on the telephone."""
+    """Words to pick: for the telephone, a question, the register, or the shunting order."""
 
     end: str
     words: str
+    medium: Medium = "say"
+    wrong: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Try:
+    """`refused STEP`: one of the book's own tests of a lock."""
+
+    step: Do
+
+
+@dataclass(frozen=True, slots=True)
+class Shunt:
+    """`shunt S WHERE`: an engine moves on a written order, and works no track circuit."""
+
+    end: str
+    to: str
+
+
+Step = Do | Ring | Expect | Wait | Say | Try | Shunt
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,13 +53,19 @@ class Hold:
 class Duty:
     """One step of a procedure, with what the coach says of it."""
 
-    step: Do | Ring | Expect | Say
+    step: Step
     sender: str
     """The end whose train it concerns."""
     rule: str = ""
     coach: str = ""
     why: str = ""
+    cue: str = ""
+    """What the Station Master sees or is told, which even an exam must say."""
+    missed: str = ""
     optional: bool = False
+    unsafe: bool = False
+    also: str = ""
+    """Another bell code that the book allows here."""
     answers: Ring | None = None
     """The other end's signal, if this step acknowledges one."""
     holds: dict[str, Hold] = field(default_factory=dict)
@@ -48,6 +79,8 @@ class Duty:
                 return end
             case Do() if self.step.words[0] in ENDS:
                 return self.step.words[0]
+            case Try(step):
+                return step.words[0]
         return None
 
 
@@ -61,14 +94,28 @@ class Procedure:
     receiving_title: str
     done: str
     duties: tuple[Duty, ...]
+    brief: str = ""
+    has_train: bool = True
     lines: tuple[str, ...] = ENDS
     """The lines that it works, by the end that each leaves."""
     phases: tuple[Phase, ...] = ()
     """The phase before each step, and after the last."""
 
-    def has(self, step: str) -> bool:
-        """Whether this action is one of its steps."""
-        return any(isinstance(it.step, Do) and str(it.step.action) == step for it in self.duties)
+    def until_arrival(self, cursor: int) -> tuple[tuple[Duty, ...], str | None]:
+        """The steps from here until a train next arrives, and where it does."""
+        for index, duty in enumerate(self.duties[cursor:], start=cursor):
+            if isinstance(duty.step, Do) and duty.step.words[:2] == ["train", "arrives"]:
+                return self.duties[cursor:index], duty.step.words[2]
+        return (), None
+
+    def phase_of(self, cursor: int) -> range:
+        """The steps of the phase that this one is in, with the one that ends it."""
+        first = last = cursor
+        while first and self.phases[first - 1] == self.phases[cursor]:
+            first -= 1
+        while last < len(self.duties) and self.phases[last] == self.phases[cursor]:
+            last += 1
+        return range(first, last)
 
     def place(self, shown: Shown, near: int = 0) -> int | None:
         """The step that fits the instruments: `near` if it does, or else the start of the

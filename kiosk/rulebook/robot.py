@@ -7,11 +7,11 @@ from kiosk._core import Action
 from kiosk.drills.steps import Do, Ring
 from kiosk.rulebook.guide import Guide
 from kiosk.rulebook.listener import Listener
-from kiosk.rulebook.procedure import Duty, Say
+from kiosk.rulebook.procedure import Duty, Say, Try
 from kiosk.words import Shown, action, bell_button, far
 
 THINK_MS, LET_GO_MS, SPEAK_MS, TECHNICIAN_MS = 800, 500, 2200, 5000
-RETRY_MS = 3500
+READ_MS, RETRY_MS = 3000, 3500
 REPEAT_MS, MOST_REPEATS = 20_000, 3
 """An unanswered signal is repeated no sooner than this (General Rule 14.05), and not for ever."""
 
@@ -25,6 +25,8 @@ def control_of(kind: str, duty: Duty) -> str:
             return f"{verb}-token"
         case Do(words=[_, _, control, *_]):
             return control
+        case Try(step):
+            return step.words[2] if len(step.words) > 2 else bell_button(kind)
         case Say():
             return "telephone"
     return bell_button(kind)
@@ -97,6 +99,8 @@ class Robot:
             repeatable = signal and not signal.held and self._is_mine(signal.end, self._bell)
             return REPEAT_MS if repeatable and self._repeats < MOST_REPEATS else None
         match duty.step:
+            case Say(medium=medium) if medium != "say" and not self._lent:
+                return READ_MS
             case Say():
                 return THINK_MS if self._lent else SPEAK_MS
             case Do(words=[_, "release", *_]):
@@ -113,6 +117,8 @@ class Robot:
                 self._start_ms = now_ms + LET_GO_MS
                 return
             self._plan.extend((now_ms + at_ms, it) for at_ms, it in step.strokes(self._kind))
+        elif isinstance(step, Try):
+            self._plan.append((now_ms, step.step.action))
         elif isinstance(step, Do | Say):
             self._plan.append((now_ms, step.action if isinstance(step, Do) else step))
         self._repeats += 1

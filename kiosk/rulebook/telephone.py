@@ -1,69 +1,22 @@
-"""The block telephone: Private Numbers, what has been said, and the replies to pick from."""
-
-import random
-import re
-from typing import NamedTuple
+"""Words that a Station Master picks: on the telephone, for a check, or for the book or a form."""
 
 import msgspec
 
 from kiosk.language import Text, text
-from kiosk.rulebook.procedure import Say
-from kiosk.words import ENDS, Route, far
+from kiosk.rulebook.clerk import Clerk
+from kiosk.rulebook.private_numbers import Sheets
+from kiosk.rulebook.procedure import Duty, Medium, Say
+from kiosk.rulebook.sentences import Facts, last_number
+from kiosk.rulebook.traffic import Traffic
+from kiosk.words import Route, Shown, far
 
 REMEMBERED_LINES = 6
-_DIGITS = [
-    *(text("zero"), text("one"), text("two"), text("three"), text("four")),
-    *(text("five"), text("six"), text("seven"), text("eight"), text("nine")),
-]
-
-
-class Facts(NamedTuple):
-    """What fills the gaps of a sentence."""
-
-    train: str
-    description: Text
-    pn: int
-    token: int
-
-    def fill(self, words: str, route: Route, speaker: str) -> Text:
-        """The sentence as this end would say it."""
-        tens, units = _DIGITS[self.pn // 10], _DIGITS[self.pn % 10]
-        return text(
-            words,
-            here=route.name(speaker),
-            there=route.name(far(speaker)),
-            train=text("{number} {kind}", number=self.train, kind=self.description),
-            pn=text("{pn} ({tens} {units})", pn=self.pn, tens=tens, units=units),
-            token=route.token(self.token),
-        )
-
-    def mistakes(self, words: str) -> list["Facts"]:
-        """The facts with the sentence's last number misheard, in two ways."""
-        match _last_number(words):
-            case "train":
-                return [self._replace(train=str(int(self.train) + it)) for it in (20, -300)]
-            case "pn":
-                return [self._replace(pn=(self.pn + it - 10) % 90 + 10) for it in (9, 40)]
-            case "token":
-                return [self._replace(token=(self.token + it) % 36 + 1) for it in (1, 9)]
-        return []
-
-    def reminder(self, say: Say, sender: str, route: Route, slipped: bool) -> Text | None:
-        """The number, for the speaker who has it in front of them, or who has misheard it."""
-        number, sending = _last_number(say.words), say.end == sender
-        value = {"train": self.train, "pn": str(self.pn), "token": route.token(self.token)}
-        own = {
-            ("train", True): text("Your train is number {it}."),
-            ("token", True): text("Your token is marked {it}."),
-            ("pn", False): text("The next number on your sheet is {it}."),
-        }.get((number, sending))
-        if number and (own or slipped):
-            return text((own or text("The number was {it}.")).words, it=value[number])
-        return None
-
-
-def _last_number(words: str) -> str:
-    return str(["", *re.findall(r"\{(train|pn|token)\}", words)][-1])
+_PROMPTS: dict[Medium, Text] = {
+    "say": text("Pick what to say."),
+    "answer": text("Pick the right answer."),
+    "note": text("Pick what to write in the register, in red."),
+    "fill": text("Pick the next line of the order."),
+}
 
 
 class Spoken(msgspec.Struct, frozen=True):
@@ -73,53 +26,122 @@ class Spoken(msgspec.Struct, frozen=True):
     words: Text
 
 
+class Order(msgspec.Struct):
+    """A shunting order, form T/806, as far as it is filled in."""
+
+    end: str
+    serial: int
+    day: str
+    lines: list[Text] = []
+    issued: bool = False
+
+
 class Call(msgspec.Struct, frozen=True):
-    """The telephone, as a person needs it."""
+    """The telephone and the papers, as a person needs them."""
 
     talk: list[Spoken]
+    order: Order | None = None
     active: bool = False
+    """Whether the telephone is in use."""
     speaker: str | None = None
     """The end at which a person must pick one of the replies."""
+    medium: Medium = "say"
     replies: list[Text] = []
+    prompt: Text | None = None
     reminder: Text | None = None
 
 
 class Telephone(msgspec.Struct):
-    """The conversation, and each station's sheet of Private Numbers."""
+    """All that has been said and is still remembered."""
 
     talk: list[Spoken] = []
-    used: dict[str, int] = msgspec.field(default_factory=lambda: dict.fromkeys(ENDS, 0))
-    """How many numbers each station has scored through."""
+    sheets: Sheets = msgspec.field(default_factory=Sheets)
     given: dict[str, int] = {}
     """The Private Number for the train from each end."""
-
-    def private_number(self, route: Route, sender: str) -> int:
-        """The number given for the train from this end, or the one that will be."""
-        return self.given.get(sender) or self._next(route, far(sender))[1]
-
-    def give_number(self, route: Route, sender: str) -> None:
-        """The receiving station takes the next number from its sheet."""
-        self.used[far(sender)], self.given[sender] = self._next(route, far(sender))
-
-    def _next(self, route: Route, end: str) -> tuple[int, int]:
-        used, code = self.used[end], route.stations[end].code
-        last = _printed(end, code, used - 1)
-        # A number that repeats the last one given is cancelled.
-        while _printed(end, code, used) == last:
-            used += 1
-        return used + 1, _printed(end, code, used)
-
-    def say(self, end: str, words: Text) -> None:
-        """Add a line to the conversation."""
-        self.talk = [*self.talk[1 - REMEMBERED_LINES :], Spoken(end, words)]
+    order: Order | None = None
+    false_line: tuple[int, str] | None = None
+    """A remark in the register that is waiting to be corrected."""
 
 
-def _printed(end: str, code: str, place: int) -> int:
-    return random.Random(f"{end} {code} {place}").randrange(10, 100)
+class Conversation:
+    """Offers the words for a step, and carries out those that are picked."""
 
+    def __init__(
+        self, state: Telephone, route: Route, shown: Shown, traffic: Traffic, clerk: Clerk
+    ) -> None:
+        self.state, self._route, self._shown = state, route, shown
+        self._traffic, self._clerk = traffic, clerk
 
-def choices(facts: Facts, words: str) -> list[Facts]:
-    """The right facts among their mistakes, in an order that stays the same for one sentence."""
-    options = [facts, *facts.mistakes(words)]
-    random.Random(f"{words} {facts.train}").shuffle(options)
-    return options
+    def facts(self, duty: Duty) -> Facts:
+        """What is known to whoever does this step."""
+        end, train = duty.end or duty.sender, self._traffic.next_train(duty.sender)
+        return Facts(
+            *(self._route, end, train.number, train.description),
+            pn=self.state.given.get(duty.sender) or self.state.sheets.next(self._route, end),
+            token=int(self._shown["section"].get("token-number", 0)),
+            tokens=self._shown[end].get("tokens", ""),
+            counters=self._clerk.readings(end),
+            trainee=self._clerk.on_duty.get(end) or text("the relief"),
+        )
+
+    def gives_number(self, duty: Duty) -> bool:
+        """Whether this step takes a Private Number from the sheet."""
+        say = duty.step
+        spoken = isinstance(say, Say) and say.medium == "say" and "{pn}" in say.words
+        return spoken and duty.sender not in self.state.given
+
+    def call(self, duty: Duty | None, by_hand: bool, slipped: bool) -> Call:
+        """What to show. A number that was only heard is told again after a slip."""
+        talk, order = self.state.talk, self.state.order
+        if duty is None or not isinstance(say := duty.step, Say):
+            return Call(talk, order)
+        if not by_hand:
+            return Call(talk, order, say.medium == "say")
+        facts, spoken = self.facts(duty), say.medium == "say"
+        to_hand = self.gives_number(duty) or not spoken or say.end == duty.sender
+        if last_number(say.words) == "pn":
+            to_hand = self.gives_number(duty)
+        wanted = to_hand or slipped or not spoken
+        reminder = facts.reminder(say, heard=not to_hand) if wanted else None
+        prompt = facts.fill(duty.cue) if duty.cue else _PROMPTS[say.medium]
+        return Call(talk, order, spoken, say.end, say.medium, facts.choices(say), prompt, reminder)
+
+    def speak(self, duty: Duty, say: Say, choice: int | None, for_train: bool) -> Text | None:
+        """Use one of the choices, or else the right words. Returns the words if they are wrong."""
+        state, facts = self.state, self.facts(duty)
+        right, options = facts.fill(say.words), facts.choices(say)
+        said = right if choice is None else options[choice % len(options)]
+        if say.medium == "say":
+            self._say(say.end, said)
+            if said != right:
+                self._say(far(say.end), text("That is not right. Say again."))
+            elif self.gives_number(duty):
+                state.given[duty.sender] = state.sheets.take(self._route, say.end, facts.train)
+                if for_train:
+                    self._clerk.numbered(duty.sender, facts.train, facts.pn)
+        elif say.medium == "note":
+            line = self._clerk.remark(said, [say.end], state.false_line)
+            state.false_line = None if said == right else line
+        elif say.medium == "fill" and said == right and state.order:
+            state.order.lines.append(said)
+        return None if said == right else said
+
+    def follow(self, duty: Duty | None) -> None:
+        """Take a blank shunting order when one is due, and enter it once it is left."""
+        state, ledger, say = self.state, self._clerk.ledger, duty and duty.step
+        filling = isinstance(say, Say) and say.medium == "fill"
+        if isinstance(say, Say) and filling and (state.order is None or state.order.issued):
+            ledger.orders += 1
+            state.order = Order(say.end, ledger.orders, self._clerk.now[:10])
+        elif state.order and not filling and not state.order.issued:
+            state.order.issued, words = True, text("T/806 No. {n} issued.", n=state.order.serial)
+            for line in state.order.lines[:2]:
+                words = text("{before} {line}.", before=words, line=line)
+            self._clerk.remark(words, [state.order.end])
+
+    def hang_up(self) -> None:
+        """Clear the table for the next piece of work."""
+        self.state.talk, self.state.order, self.state.false_line = [], None, None
+
+    def _say(self, end: str, words: Text) -> None:
+        self.state.talk = [*self.state.talk[1 - REMEMBERED_LINES :], Spoken(end, words)]

@@ -1,6 +1,8 @@
-"""The trains and their Loco Pilots, who obey the signals whatever the procedure may say."""
+"""The trains and their Loco Pilots, who go by the signals."""
 
+from collections.abc import Set
 from enum import StrEnum
+from typing import NamedTuple
 
 import msgspec
 
@@ -10,7 +12,9 @@ from kiosk.words import ENDS, action, far
 
 # Where a train's engine is, measured from where it starts.
 BEHIND, PLATFORM, CLEAR, HALT, FAR_HOME, FAR_PLATFORM, BEYOND = -1.0, 0.0, 1.0, 1.4, 2.0, 3.0, 4.0
-START_MS = 1200
+START_MS, SHUNT_MS = 1200, 4000
+SHUNT_LIMITS = {"inside": 0.34, "outside": 0.8, "behind": 0.8, "back": PLATFORM}
+"""How far a shunting engine goes. It goes `behind` on the line that comes in."""
 
 _SERVICES = [
     (58131, text("Passenger")),
@@ -32,6 +36,16 @@ class Run(StrEnum):
     ENTERING = "entering"
     IN = "in"
     LEAVING = "leaving"
+
+
+class Orders(NamedTuple):
+    """What the procedure asks of the trains, by the end that each leaves."""
+
+    wanted: Set[str]
+    recall: bool
+    """Whether a train that has halted may come back."""
+    held: Set[str] = frozenset()
+    """Those that pass no signal yet, even if it is OFF."""
 
 
 class Train(msgspec.Struct):
@@ -62,10 +76,24 @@ class Traffic(msgspec.Struct):
 
     trains: dict[str, Train] = {}
     served: dict[str, int] = {}
+    shunter: Train | None = None
+    """An engine that shunts from the station that it is bound for."""
+    on_incoming_line: bool = False
 
     def due_ms(self, now_ms: int) -> int | None:
         """When a train next reaches the end of its stretch."""
-        return min((it.end_ms for it in self.trains.values() if it.end_ms > now_ms), default=None)
+        moving = [*self.trains.values(), *([self.shunter] if self.shunter else [])]
+        return min((it.end_ms for it in moving if it.end_ms > now_ms), default=None)
+
+    def shunt(self, now_ms: int, end: str, to: str) -> bool:
+        """Send the shunting engine to a limit, and say whether it has got there."""
+        engine = self.shunter = self.shunter or Train(
+            "", Text(""), end, start=PLATFORM, end=PLATFORM
+        )
+        if engine.end != SHUNT_LIMITS[to]:
+            self.on_incoming_line = to == "behind" or (to == "back" and self.on_incoming_line)
+            engine.go(Run.RUNNING, SHUNT_LIMITS[to], now_ms, SHUNT_MS)
+        return now_ms >= engine.end_ms
 
     def train(self, origin: str) -> Train:
         """The train that starts from this end. One is called for if there is none."""
@@ -84,21 +112,21 @@ class Traffic(msgspec.Struct):
         base, description = _SERVICES[place]
         return Train(str(base + 2 * (rounds % 30) + way), description, far(origin))
 
-    def tick(
-        self, now_ms: int, section: Section, wanted: set[str], recalled: set[str]
-    ) -> Action | None:
-        """Move the trains on. One is `wanted` at some ends, and may be `recalled` to its own."""
-        for origin in sorted(wanted | set(self.trains)):
+    def tick(self, now_ms: int, section: Section, orders: Orders) -> Action | None:
+        """Move the trains on."""
+        for origin in sorted({*orders.wanted, *self.trains}):
             train = self.train(origin)
             if now_ms < train.end_ms:
                 continue
             if train.run is Run.LEAVING:
                 del self.trains[origin]
-                return self.tick(now_ms, section, wanted, recalled)
-            if train.run is Run.HALTED and origin in recalled:
+                return self.tick(now_ms, section, orders)
+            if train.run is Run.HALTED and orders.recall:
                 train.go(Run.RUNNING, CLEAR, now_ms, 2500)
             elif train.run is Run.STANDING:
-                self._stand(now_ms, section, origin, origin in wanted)
+                self._stand(now_ms, section, origin, orders)
+            elif train.run is Run.RUNNING and origin in orders.held:
+                continue
             elif step := _next_step(origin, train):
                 if section.refusal(move := action(section.kind, step)) is None:
                     return move
@@ -106,13 +134,13 @@ class Traffic(msgspec.Struct):
                     train.run = Run.STANDING
         return None
 
-    def _stand(self, now_ms: int, section: Section, origin: str, wanted: bool) -> None:
-        train = self.trains[origin]
-        if not wanted:
+    def _stand(self, now_ms: int, section: Section, origin: str, orders: Orders) -> None:
+        train, departs = self.trains[origin], action(section.kind, f"train departs {origin}")
+        if origin not in orders.wanted:
             train.go(Run.LEAVING, BEHIND, now_ms, 1500)
         elif train.end != PLATFORM:
             train.go(Run.STANDING, PLATFORM, now_ms, 2500)
-        elif section.refusal(action(section.kind, f"train departs {origin}")) is None:
+        elif origin not in orders.held and section.refusal(departs) is None:
             train.go(Run.STARTING, PLATFORM, now_ms, START_MS)
 
     def moved(self, now_ms: int, verb: str, end: str, comes_back: bool) -> None:

@@ -20,7 +20,7 @@ from kiosk.screen.stage import Stage
 from kiosk.station.client import StationClient
 from kiosk.station.protocol import Brief
 
-REFRESH_S, _RESIZE_S, _LONGEST_FRAME_S = 0.25, 0.2, 0.05
+REFRESH_S, _RESIZE_S, _LONGEST_FRAME_S = 1.0, 0.2, 0.05
 
 _KEYS = {code: name.removeprefix("numpad") for name, code in Keyboard.keycodes.items()}
 
@@ -34,7 +34,7 @@ class Screen:
         self._window, self._brief, self._cache = window, brief, cache
         self.client = StationClient(Path(brief.folder))
         self._root = Widget()
-        self._stale, self._shown_at, self._ready = True, 0.0, False
+        self._stale, self._ready = True, False
         self._described: object = None
         self._describing = os.environ.get("LINECLEAR_LOG", "").lower() == "debug"
         window.title, window.clearcolor = "Line Clear", rgba(theme.NIGHT)
@@ -63,9 +63,10 @@ class Screen:
         tall = min(height / scale, theme.TALLEST)
         self._size, self._stale = (width, height), True
         self._origin = (width - theme.WIDTH * scale) // 2, (height + tall * scale) // 2
-        self.stage: Stage = Stage(
-            Ui(scale, tall, self._brief.language, self._cache, self.client.send)
-        )
+        brief = self._brief
+        folders = Path(brief.folder), brief.usb_folder
+        ui = Ui(scale, tall, brief.language, self._cache, self.client.send, *folders)
+        self.stage: Stage = Stage(ui)
         self._root.canvas.clear()
         turn_over = Translate(*self._origin), Scale(scale, -scale, 1)
         for instruction in (PushMatrix(), *turn_over, self.stage.slot, PopMatrix()):
@@ -80,8 +81,8 @@ class Screen:
     def frame(self, seconds: float) -> None:
         """Take the station's news, and move whatever is moving."""
         now, moving = time.monotonic(), self.stage.ui.moving
-        if self.client.poll() or self._stale or now - self._shown_at > REFRESH_S:
-            self._stale, self._shown_at = False, now
+        if self.client.poll() or self._stale or now >= self.stage.ui.due:
+            self._stale, self.stage.ui.due = False, now + REFRESH_S
             self.stage.show(self.client.view)
             if self._describing:
                 self._describe()

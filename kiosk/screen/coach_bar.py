@@ -76,6 +76,8 @@ class CoachBar(Layer):
             return
         if time.monotonic() > self._refused_until:
             self.refusal = None
+        if self.refusal or line.time_release_ms is not None:
+            self.ui.show_again(0.25)
         words, why, colour = advice.words, advice.why, theme.WHITE
         if two_desks and call.active and call.talk and not call.speaker:
             speaker = setup.route.name(call.talk[-1].end)
@@ -110,7 +112,7 @@ class CoachBar(Layer):
     def _show_place(self, view: View) -> None:
         if not (view.setup and (advice := view.advice)):
             return
-        self._progress.place(Box(0, 0, theme.WIDTH * advice.step / advice.steps, 4))
+        self._progress.place(Box(0, 0, theme.WIDTH * advice.step / (advice.steps or 1), 4))
         where = text("Step {step} of {steps}", step=advice.step, steps=advice.steps)
         if task := next(
             (it for it in view.setup.tasks if (it.id, it.sender) == view.setup.task), None

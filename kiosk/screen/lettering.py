@@ -1,53 +1,25 @@
 """Text. It is never markup, and each script in it is set in that script's own font."""
 
-import unicodedata
 from functools import cache, lru_cache
-from itertools import groupby
-from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from kivy.core.text import Label as KivyText
 from kivy.graphics import Color, InstructionGroup, Rectangle
 
+from kiosk import fonts
+from kiosk.fonts import Face
 from kiosk.language import Text
 from kiosk.screen.scene import Layer, rgba
 from kiosk.screen.theme import CREAM
 
-Face = Literal["sans", "bold", "serif", "hand"]
-
-_FOLDER = Path("/usr/share/fonts/truetype/noto")
-_FACES = {
-    "sans": "Sans-Regular",
-    "bold": "Sans-Bold",
-    "serif": "Serif-Bold",
-    "hand": "Serif-Italic",
-}
-_SCRIPTS = {
-    "Devanagari": "Deva",
-    "Bengali": "Beng",
-    "Gujarati": "Gujr",
-    "Gurmukhi": "Guru",
-    "Kannada": "Knda",
-    "Malayalam": "Mlym",
-    "Oriya": "Orya",
-    "Tamil": "Taml",
-    "Telugu": "Telu",
-}
 _SMALLEST_SHARE = 0.7
 
 
 @cache
-def _script(letter: str) -> str:
-    name = unicodedata.name(letter, "").partition(" ")[0].title()
-    return name if name in _SCRIPTS else ""
-
-
-@cache
 def _font(face: Face, script: str, pixels: int) -> dict[str, Any]:
-    weight = "Bold" if face in ("bold", "serif") else "Regular"
-    path = _FOLDER / (f"NotoSans{script}-{weight}.ttf" if script else f"Noto{_FACES[face]}.ttf")
-    font = {"font_name": str(path)} if path.exists() else {"bold": weight == "Bold"}
-    return font | {"font_size": pixels, "font_script_name": _SCRIPTS.get(script, "Latn")}
+    path = fonts.font_file(face, script)
+    font = {"font_name": str(path)} if path.exists() else {"bold": fonts.is_bold(face)}
+    return font | {"font_size": pixels, "font_script_name": fonts.SCRIPTS.get(script, "Latn")}
 
 
 @cache
@@ -70,14 +42,8 @@ def _texture(run: str, face: Face, script: str, pixels: int) -> Any:
     return label.texture
 
 
-def _runs(line: str) -> list[tuple[str, str]]:
-    if line.isascii():
-        return [("", line)]
-    return [(script, "".join(letters)) for script, letters in groupby(line, _script)]
-
-
 def _width(line: str, face: Face, pixels: int) -> int:
-    return sum(_ruler(face, script, pixels).get_extents(run)[0] for script, run in _runs(line))
+    return sum(_ruler(face, script, pixels).get_extents(run)[0] for script, run in fonts.runs(line))
 
 
 @lru_cache(maxsize=1000)
@@ -143,7 +109,7 @@ class Label:
         wanted = max(4, round(self._size * scale))
         pixels, lines = _fit(self.words, self._face, wanted, self._width * scale, self._lines)
         for index, line in enumerate(lines):
-            runs = _runs(line)
+            runs = fonts.runs(line)
             textures = [_texture(run, self._face, script, pixels) for script, run in runs]
             width = sum(texture.width for texture in textures)
             left = round(x * scale - width * self._align)

@@ -3,7 +3,7 @@
 from datetime import date
 
 from kiosk.language import Text, text
-from kiosk.records.register import SHOWN_ROWS, Row
+from kiosk.records.register import HEADINGS, SHOWN_ROWS, Row
 from kiosk.screen import theme
 from kiosk.screen.lettering import Label
 from kiosk.screen.scene import Box, Hotspot, Layer, Slab
@@ -69,32 +69,18 @@ class RegisterBook(Layer):
         self._rows = rows
         for index, (blank, remark) in enumerate(self._remarks):
             row = rows[index] if index < len(rows) else Row(0)
-            red = bool(row.remark or {"cancelled", "returned"} & set(row.times))
+            red = row.red
             for name, words in self._words(row).items():
                 if name in self._cells:
                     self._cells[name][index].show(words, theme.RED_INK if red else theme.BLUE_INK)
-            blank.paint(theme.PAPER, float(bool(row.remark)))
-            at = row.times.get("remark", "")
-            remark.show(row.remark and text("{at}  {it}", at=at, it=row.remark), theme.RED_INK)
+            blank.paint(theme.PAPER, float(bool(row.remarks)))
+            words = text("{at}  {it}", at=row.at, it=row.remarks[-1]) if row.remarks else None
+            remark.show(words or None, theme.RED_INK)
 
     def _words(self, row: Row) -> dict[str, Text | str | None]:
-        times, there = row.times, self._there
         ways = {
-            "going": text("to {there}", there=there),
-            "coming": text("from {there}", there=there),
+            "going": text("to {there}", there=self._there),
+            "coming": text("from {there}", there=self._there),
         }
-        closing: Text | str | None = times.get("out")
-        if "cancelled" in times:
-            closing = text("{at} cancelled", at=times["cancelled"])
-        elif "returned" in times:
-            closing = text("{at} returned", at=times["returned"])
-        return {
-            "way": ways.get(row.direction or ""),
-            "train": row.train,
-            "pn": str(row.private_number or ""),
-            "clear": times.get("line-clear"),
-            "token": row.token,
-            "in": times.get("entered"),
-            "out": closing,
-            "left": "" if row.tokens_left is None else str(row.tokens_left),
-        }
+        cells = dict(zip(list(_COLUMNS)[1:], map(row.cells.get, HEADINGS), strict=True))
+        return {"way": ways.get(row.direction or ""), **cells}

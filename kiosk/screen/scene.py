@@ -3,6 +3,7 @@
 import hashlib
 import io
 import math
+import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -85,9 +86,17 @@ class Ui:
     language: str
     cache: Path
     send: Callable[[Command], None]
+    data_folder: Path
+    usb_folder: str
     moving: set[Callable[[float], bool]] = field(default_factory=set)
     """Each is called every frame with the seconds since the last, until it returns false."""
     textures: dict[str, Any] = field(default_factory=dict)
+    due: float = 0
+    """When the stage is next shown, if there is no news and no touch before then."""
+
+    def show_again(self, within_s: float) -> None:
+        """Ask for that, for something that changes with the time alone."""
+        self.due = min(self.due, time.monotonic() + within_s)
 
     def texture(self, svg: str, box: Box, pixels: float) -> tuple[Any, Box]:
         """A drawing as a texture, and the box of whole pixels that it covers."""

@@ -10,8 +10,9 @@ from kiosk.screen.hands import Hands, reachable
 from kiosk.screen.home_page import HomePage
 from kiosk.screen.lettering import Label
 from kiosk.screen.menu import About, Menu
+from kiosk.screen.pin_pad import PinPad
 from kiosk.screen.scene import Box, Halo, Hotspot, Layer, Slab, Ui
-from kiosk.screen.technician import PinPad, TechnicianPage
+from kiosk.screen.technician import TechnicianPage
 from kiosk.screen.widgets import Sheet
 from kiosk.screen.work_page import Shelf, WorkPage
 from kiosk.station.protocol import VERSION, View
@@ -65,7 +66,7 @@ class Stage(Layer):
 
     @cached_property
     def _pin(self) -> PinPad:
-        return PinPad(self._sheets)
+        return PinPad(self._sheets, instructor=False)
 
     def _open(self, name: str) -> None:
         self._sheets.only(getattr(self, f"_{name}"))

@@ -1,4 +1,4 @@
-"""The technician's screen, and the PIN pad that guards it."""
+"""The technician's screen."""
 
 from functools import partial
 from itertools import product
@@ -8,43 +8,10 @@ from kiosk.screen import theme
 from kiosk.screen.lettering import Label
 from kiosk.screen.pin_grid import PinGrid
 from kiosk.screen.scene import Box, Hotspot, Layer, Slab
-from kiosk.screen.widgets import Button, Sheet
-from kiosk.station.protocol import Answer, Commission, PinState, Progress, Unlock
+from kiosk.screen.widgets import Button
+from kiosk.station.protocol import Answer, Commission, PinState, Progress
 
-_LONGEST_PIN, _CORNER = 8, 110
-
-
-class PinPad(Sheet):
-    """The station judges the PIN. The screen never knows it."""
-
-    def __init__(self, parent: Layer) -> None:
-        super().__init__(parent, text("Technician’s PIN"), 480, 600)
-        self._typed, self._attempts = "", 0
-        self._line = Label(self.body, 240, 150, 26, "", theme.WHITE, "bold", width=420, lines=2)
-        names = {"backspace": text("Rub out"), "enter": text("Open")}
-        for index, key in enumerate([*"123456789", "backspace", "0", "enter"]):
-            row, column = divmod(index, 3)
-            box = Box(32 + column * 142, 208 + row * 94, 132, 84)
-            size, act = 20 if key in names else 30, partial(self._key, key)
-            Button(self.body, f"pin {key}", box, names.get(key, key), act, key, size)
-
-    def _key(self, key: str) -> None:
-        if key == "enter":
-            self.ui.send(Unlock(self._typed))
-        typed = {"enter": "", "backspace": self._typed[:-1]}.get(key, self._typed + key)
-        self._typed = typed[:_LONGEST_PIN]
-        self._line.show(" ".join("•" * len(self._typed)), theme.WHITE)
-
-    def show(self, progress: Progress) -> None:
-        """Say why a PIN was turned down."""
-        if progress.attempts != self._attempts:
-            self._attempts = progress.attempts
-            self._line.show(progress.message, theme.AMBER)
-
-    def close(self) -> None:
-        self._typed = ""
-        self._line.show("")
-        super().close()
+_CORNER = 110
 
 
 class TechnicianPage(Layer):

@@ -128,6 +128,8 @@ class WorkPage(Layer):
                     self._shut(end)
             else:
                 self._shut(end)
+        if showing:
+            self.ui.show_again(0.25)
         self._shelves[3].only(*showing)
 
     def _show_refusal(self, view: View, setup: Setup, ends: list[str]) -> None:

@@ -79,3 +79,4 @@ class Settings:
     sound_device: str = ""
     technician_pin: str = "1405"
     wiring: Wiring = Wiring()
+    usb_folder: str = ""

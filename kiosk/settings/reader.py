@@ -49,6 +49,7 @@ def read_settings(path: Path) -> Settings:
         sound_device=sound.get("device", ""),
         technician_pin=_technician_pin(root.table("technician")),
         wiring=read_wiring(root, kind),
+        usb_folder=root.table("instructor").get("save-to", ""),
     )
     document.finish()
     return settings

@@ -55,7 +55,7 @@ class ScreenProcess:
             self._environment.setdefault("SDL_KMSDRM_DEVICE_INDEX", str(card))
         place, display = str(folder.absolute()), asdict(settings.display)
         encoded = msgspec.json.encode(
-            Brief(place, settings.language, os.getpid(), **display)
+            Brief(place, settings.language, os.getpid(), **display, usb_folder=settings.usb_folder)
         ).decode()
         self._command = [sys.executable, "-P", "-m", "kiosk.screen", encoded]
         self._process: subprocess.Popen[bytes] | None = None

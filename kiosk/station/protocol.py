@@ -9,11 +9,14 @@ from typing import Annotated, Literal
 import msgspec
 
 from kiosk.language import Text
-from kiosk.records.register import Row
-from kiosk.rulebook.coach import Advice
+from kiosk.records.register import Column, Row
+from kiosk.records.results import Mode
+from kiosk.rulebook.adviser import Advice
+from kiosk.rulebook.private_numbers import Page
 from kiosk.rulebook.telephone import Call
 from kiosk.rulebook.traffic import Train
 from kiosk.station.clock import Pace
+from kiosk.teaching.sitting import Taking
 from kiosk.words import Route, Shown
 
 VERSION = 1
@@ -44,6 +47,7 @@ class Brief(msgspec.Struct, frozen=True):
     size: tuple[int, int]
     fullscreen: bool
     rotation: int
+    usb_folder: str = ""
 
 
 # From the station
@@ -79,6 +83,8 @@ class Line(msgspec.Struct, frozen=True):
     trains: dict[str, Train]
     pace: Pace
     time_release_ms: int | None
+    shunter: Train | None = None
+    on_incoming_line: bool = False
 
 
 class Refused(msgspec.Struct, frozen=True):
@@ -131,6 +137,8 @@ class Progress(msgspec.Struct, frozen=True):
     current: int = 0
     message: Text | None = None
     attempts: int = 0
+    admitted: int = 0
+    """How often an instructor has given the PIN."""
 
 
 class View(msgspec.Struct, omit_defaults=True):
@@ -142,6 +150,8 @@ class View(msgspec.Struct, omit_defaults=True):
     call: Call | None = None
     line: Line | None = None
     registers: dict[str, list[Row]] | None = None
+    sheets: dict[str, Page] | None = None
+    taking: Taking | None = None
     refused: Refused | None = None
     notices: list[Notice] | None = None
     pins: list[PinState] | None = None
@@ -151,7 +161,7 @@ class View(msgspec.Struct, omit_defaults=True):
 # To the station
 
 End = Annotated[str, msgspec.Meta(pattern=r"\A[XY]\Z")]
-Request = Literal["home", "show-me", "skip-wait"]
+Request = Literal["home", "show-me", "skip-wait", "hint", "stop"]
 Answer = Literal["pass", "fail", "skipped", "again", "back", "pulse", "save", "leave"]
 
 
@@ -186,6 +196,24 @@ class Choose(_Command, frozen=True):
     sender: End
 
 
+class Sit(_Command, frozen=True):
+    """Take a lesson. Whoever `leads` has the part of X."""
+
+    lesson: str
+    mode: Mode
+    leads: bool = True
+    trainee: str = ""
+    seed: Annotated[int, msgspec.Meta(ge=0, le=10**9)] = 1
+
+
+class Write(_Command, frozen=True):
+    """Write in an exam's register."""
+
+    line: int
+    column: Column
+    digits: str
+
+
 class Ask(_Command, frozen=True):
     """A request that needs no details."""
 
@@ -200,9 +228,10 @@ class Drive(_Command, frozen=True):
 
 
 class Unlock(_Command, frozen=True):
-    """Give the technician's PIN."""
+    """Give the PIN, for the technician's screen or the instructor's."""
 
     pin: str
+    instructor: bool = False
 
 
 class Commission(_Command, frozen=True):
@@ -212,4 +241,4 @@ class Commission(_Command, frozen=True):
     gpio: int = 0
 
 
-Command = Act | Reply | Open | Choose | Ask | Drive | Unlock | Commission
+Command = Act | Reply | Open | Choose | Sit | Write | Ask | Drive | Unlock | Commission

@@ -5,6 +5,7 @@ import fcntl
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import msgspec
@@ -15,6 +16,7 @@ from drivers.sound import Speaker
 from kiosk._core import KINDS
 from kiosk.errors import FileError, WordError
 from kiosk.language import Text, text
+from kiosk.records.results import tidy_name
 from kiosk.records.scribe import Scribe
 from kiosk.records.store import Store
 from kiosk.rulebook.library import procedures
@@ -25,6 +27,8 @@ from kiosk.station.server import Client, Server
 from kiosk.station.voices import voices
 from kiosk.station.work import Work
 from kiosk.station.workshop import Gate, Workshop
+from kiosk.teaching.catalogue import find_lesson
+from kiosk.teaching.sitting import Sitting
 from kiosk.words import ENDS, action
 
 LONGEST_SLEEP_S = 1.0
@@ -79,6 +83,7 @@ class Station:
         self._touching: dict[tuple[str, str], Client] = {}
         self._gate = Gate(settings.technician_pin)
         self._workshop: tuple[Workshop, Client] | None = None
+        self._asked_at = time.monotonic()
         self.panel: Panel | None = None
         with contextlib.ExitStack() as stack:
             self._open(stack)
@@ -108,6 +113,7 @@ class Station:
             if options.virtual_panel:
                 self.panel.mirror(self.work.exercise.shown)
         under_way = any(self.work.exercise.shown[end]["stage"] != "closed" for end in ENDS)
+        under_way |= self.work.exercise.sitting is not None
         self._at_home = options.has_screen and not (named or options.demo or under_way)
         self._attend()
         log.info("station ready", instrument=kind, folder=str(options.folder))
@@ -123,8 +129,9 @@ class Station:
         if settings.wiring.inputs and not options.has_screen:
             reach = {end: settings.wiring.controls(end) for end in ENDS}
         state = self._states.get(kind)
+        wake, lessons = self.server.wake, partial(find_lesson, options.folder)
         try:
-            self.work = Work(kind, settings, state, people, reach, options.speed, self.server.wake)
+            self.work = Work(kind, settings, state, people, reach, options.speed, wake, lessons)
         except (ValueError, msgspec.MsgspecError) as error:
             raise self._store.damaged(error) from None
         self._refusals = 0
@@ -145,6 +152,7 @@ class Station:
     def turn(self, longest_s: float = LONGEST_SLEEP_S) -> None:
         """Sleep until there is something to do, and do it."""
         for client, command in self.server.wait(min(longest_s, self._sleep_s())):
+            self._asked_at = time.monotonic() if command else self._asked_at
             self.work.catch_up()
             self._obey(client, command)
         if self.panel:
@@ -162,6 +170,14 @@ class Station:
         self.work.save(self.scribe)
         if self.server.clients:
             self.server.publish(self._view())
+
+    @property
+    def idle_s(self) -> float:
+        """How long nobody has used it. An exam or a commissioning is use, however quiet."""
+        sitting = self.work.exercise.sitting
+        if self._workshop or (sitting and sitting.mode == "exam" and sitting.stage != "marked"):
+            return 0
+        return time.monotonic() - max(self._asked_at, self.work.handled_at)
 
     def _sleep_s(self) -> float:
         due = self.panel and self.panel.due
@@ -182,6 +198,8 @@ class Station:
             case says.Drive(gpio, closed):
                 if self.panel and self._settings.wiring.factory == "mock":
                     self.panel.drive(gpio, closed)
+            case says.Unlock(pin, True):
+                self._gate.admits(pin, instructor=True)
             case says.Unlock(pin):
                 self._enter_workshop(client, pin)
             case says.Commission("leave") if technician:
@@ -198,10 +216,18 @@ class Station:
                 exercise.choose(task, sender)
             case says.Open(kind, people) if kind in KINDS:
                 self._go_to(kind, set(people))
-            case says.Ask("home") if not self.panel:
-                self._let_go(None)
-                self._at_home = True
-                self._attend()
+            case says.Sit():
+                self._sit(command)
+            case says.Write(line, column, digits):
+                exercise.write(line, column, digits)
+            case says.Ask("home"):
+                self._go_home()
+            case says.Ask("stop"):
+                exercise.stop()
+                if exercise.sitting is None:
+                    self._go_home()
+            case says.Ask("hint"):
+                exercise.hint()
             case says.Ask("show-me"):
                 exercise.show_me()
             case says.Ask("skip-wait"):
@@ -233,8 +259,33 @@ class Station:
             if client in (None, holder):
                 self._act(holder, f"{end} release {button}")
 
+    def _go_home(self) -> None:
+        """A wired cabinet has no home screen, and goes back to everyday working."""
+        self._let_go(None)
+        if self.work.exercise.sitting:
+            self.work.exercise.seat(self._wired_ends or {"X"})
+        self._at_home = not self.panel
+        self._attend()
+
+    def _sit(self, asked: says.Sit) -> None:
+        lesson = find_lesson(self._options.folder, asked.lesson)
+        if lesson is None or (self.panel and lesson.source.kind != self.work.kind):
+            log.warning("no such lesson here", lesson=asked.lesson)
+            return
+        parts = lesson.parts()
+        leads = asked.leads if len(parts) == 2 else parts == ["X"]
+        own = "X" if leads else "Y"
+        end = "" if asked.mode == "watch" else min(self._wired_ends, default=own)
+        self._go_to(lesson.source.kind, {end} - {""})
+        trainee, seed = tidy_name(asked.trainee), asked.seed if lesson.is_shift else 0
+        self.work.exercise.sit(
+            Sitting(lesson.id, lesson.title, asked.mode, end, leads, trainee, seed)
+        )
+        self._attend()
+
     def _go_to(self, kind: str, people: set[str]) -> None:
         self._let_go(None)
+        self.work.exercise.leave()
         people |= self._wired_ends if people else set()
         if kind != self.work.kind and not self.panel:
             self.work.catch_up()
@@ -272,7 +323,11 @@ class Station:
             wired_ends=sorted(self._wired_ends) if panel else None,
             virtual_panel=self._options.virtual_panel,
         )
-        line = says.Line(exercise.traffic.trains, work.hub.clock.pace, work.section.time_release_ms)
+        traffic, sheets = exercise.traffic, exercise.talk.state.sheets
+        line = says.Line(
+            *(traffic.trains, work.hub.clock.pace, work.section.time_release_ms),
+            *(traffic.shunter, traffic.on_incoming_line),
+        )
         return says.View(
             setup=setup,
             shown=exercise.shown,
@@ -280,6 +335,8 @@ class Station:
             call=exercise.call(),
             line=line,
             registers=self.scribe.rows[work.kind],
+            sheets={end: sheets.page(exercise.route, end) for end in ENDS},
+            taking=exercise.taking(),
             refused=work.refused or says.Refused(0, "", Text(""), ""),
             notices=notices,
             pins=panel.pins() if panel and self._shows_pins else [],

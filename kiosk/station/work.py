@@ -2,20 +2,22 @@
 
 import time
 from collections.abc import Callable, Mapping, Set
-from datetime import datetime
 
 import msgspec
 import structlog
 
 from kiosk._core import Section
+from kiosk.language import Text
 from kiosk.records.scribe import Scribe
-from kiosk.records.store import JournalRow, State
-from kiosk.rulebook.exercise import Exercise, Saved
+from kiosk.records.store import Batch, JournalRow, State
+from kiosk.rulebook.exercise import local_time
 from kiosk.rulebook.reasons import reason
 from kiosk.settings import Settings
 from kiosk.station.clock import Clock
 from kiosk.station.hub import Event, Hub
 from kiosk.station.protocol import Refused
+from kiosk.teaching.catalogue import Lesson
+from kiosk.teaching.tutor import Kept, Tutor
 from kiosk.words import ENDS, action, vocabulary
 
 LONGEST_CATCH_UP_S = 0.05
@@ -37,25 +39,28 @@ class Work:
         reach: Mapping[str, Set[str]] | None,
         speed: float,
         wake: Callable[[], None],
+        find_lesson: Callable[[str], Lesson | None],
     ) -> None:
         self.kind, self._speed = kind, speed
         self._journal: list[JournalRow] = []
         self._written: State | None = None
         self.refused: Refused | None = None
+        self.handled_at = 0.0
+        """When a person last worked a control, by the monotonic clock."""
         self.section, saved = self._restore(settings, state)
         self.hub = Hub(self.section.copy(), Clock(self.section.now_ms, speed), wake)
-        self.exercise = Exercise(self.section, settings.route, people, saved, reach)
+        self.exercise = Tutor(self.section, settings.route, people, find_lesson, saved, reach)
         # Nobody is known to be holding a button, and a held button may be a permission.
         for end in ENDS:
             self.hub.apply(action(kind, f"{end} release"), "station", self.section.now_ms)
 
-    def _restore(self, settings: Settings, state: State | None) -> tuple[Section, Saved | None]:
+    def _restore(self, settings: Settings, state: State | None) -> tuple[Section, Kept | None]:
         own = vocabulary(self.kind).settings
         options = {name: value for name, value in settings.options.items() if name in own}
         saved = None
         if state:
             section = Section.restore(state.section)
-            saved = msgspec.json.decode(state.exercise, type=Saved)
+            saved = msgspec.json.decode(state.exercise, type=Kept)
             if section.has_settings(options):
                 return section, saved
             if any(section.indications()[end]["stage"] != "closed" for end in ENDS):
@@ -110,6 +115,7 @@ class Work:
             if done or outcome.changes:
                 self.exercise.observe(done, outcome)
             if source in BY_HAND:
+                self.handled_at = time.monotonic()
                 self._explain(event)
 
     def _explain(self, event: Event) -> None:
@@ -120,12 +126,16 @@ class Work:
                 step = f"{end} press {button}"
                 refusal = self.section.refusal(action(self.kind, step))
         if refusal:
-            count = self.refused.count + 1 if self.refused else 1
-            self.refused = Refused(count, step, *reason(self.kind, refusal))
+            self.refuse(step, *reason(self.kind, refusal))
+
+    def refuse(self, step: str, words: Text, rule: str) -> None:
+        """Tell the person why not."""
+        self.refused = Refused(self.refused.count + 1 if self.refused else 1, step, words, rule)
 
     def skip_wait(self) -> None:
-        """Jump to the end of the time release."""
-        if (due_ms := self.section.time_release_ms) is not None:
+        """Jump to the end of the time release, except in an exam."""
+        in_exam = self.exercise.sitting and self.exercise.sitting.mode == "exam"
+        if (due_ms := self.section.time_release_ms) is not None and not in_exam:
             self.hub.clock.jump_to(max(due_ms, self.hub.clock.pace.now_ms()))
 
     def save(self, scribe: Scribe, final: bool = False) -> State:
@@ -134,14 +144,14 @@ class Work:
         saved, people = msgspec.json.encode(exercise.saved()).decode(), sorted(exercise.people)
         entries, exercise.clerk.entries = exercise.clerk.entries, []
         same = written and (written.exercise, written.people) == (saved, "".join(people))
-        if written and same and not (self._journal or entries or final):
+        if written and same and not (self._journal or entries or exercise.results or final):
             return written
         self._written = State(self.kind, self.section.snapshot(), saved, "".join(people))
-        stamped = [msgspec.structs.replace(entry, time=_now()) for entry in entries]
         journal, self._journal = self._journal, []
-        scribe.write(journal, stamped, self._written)
+        scribe.write(Batch(journal, entries, {self.kind: self._written}, list(exercise.results)))
+        exercise.results.clear()
         return self._written
 
 
 def _now() -> str:
-    return datetime.now().astimezone().isoformat(timespec="seconds")
+    return local_time().isoformat(timespec="seconds")

@@ -27,12 +27,13 @@ class Gate:
         self._pin, self._wrong, self._opens_at = pin, 0, 0.0
         self.progress = Progress()
 
-    def admits(self, pin: str) -> bool:
+    def admits(self, pin: str, instructor: bool = False) -> bool:
         """Whether this is the PIN. If not, `progress` says why."""
         if time.monotonic() < self._opens_at:
             return self.refuse(text("Too many wrong tries. Wait a minute."))
         if hmac.compare_digest(pin.encode(), self._pin.encode()):
-            self._wrong, self.progress = 0, Progress(attempts=self.progress.attempts)
+            self._wrong, admitted = 0, self.progress.admitted + instructor
+            self.progress = Progress(attempts=self.progress.attempts, admitted=admitted)
             return True
         self._wrong += 1
         if self._wrong >= MOST_WRONG_PINS:
@@ -41,7 +42,8 @@ class Gate:
 
     def refuse(self, why: Text) -> bool:
         """Turn the technician away."""
-        self.progress = Progress(message=why, attempts=self.progress.attempts + 1)
+        was = self.progress
+        self.progress = Progress(message=why, attempts=was.attempts + 1, admitted=was.admitted)
         return False
 
 

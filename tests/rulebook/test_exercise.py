@@ -5,7 +5,7 @@ import pytest
 
 from kiosk._core import KINDS
 from kiosk.rulebook.library import procedures
-from kiosk.rulebook.rehearsal import Rehearsal
+from kiosk.teaching.rehearsal import Rehearsal
 from kiosk.words import ENDS, position, vocabulary
 from tests.rulebook.people import finish, follow_coach, obey, reach, ring
 
@@ -89,7 +89,7 @@ def test_a_plunger_let_go_too_soon_is_asked_for_again():
 
 def test_an_unanswered_signal_is_repeated_slowly_and_not_for_ever():
     play = Rehearsal("sge", {"Y"})
-    play.exercise.choose("sge-send", "X")
+    play.exercise.choose("send", "X")
     reach(play, "Answer with 1 beat")
     play.run(60 * 60_000)
     beats = [at for at, _, step, _ in play.log if step == "X press plunger"]
@@ -120,7 +120,7 @@ def test_a_token_put_back_turns_sending_into_cancelling():
 
 def test_a_home_lever_put_back_early_brings_the_technician():
     play = Rehearsal("daido", {"Y"})
-    play.exercise.choose("daido-send", "X")
+    play.exercise.choose("send", "X")
     follow_coach(play, lambda: play.exercise.shown["Y"]["entering"] == "yes")
     play.do("Y turn home-lever normal")
     reach(play, "technician")

@@ -43,9 +43,9 @@ def test_restarted_mid_journey_it_comes_back_the_same_and_carries_on(tmp_path, k
     written = entries(tmp_path)
     with station(tmp_path, demo=True, speed=0.1) as rig:
         assert (rig.view.setup.kind, lasting(rig)) == (kind, before)
-        assert rig.view.registers["X"][0].train == "58131"
+        assert rig.view.registers["X"][0].cells["train"] == "58131"
     with station(tmp_path, demo=True, speed=300) as rig:
-        rig.until(lambda: "out" in rig.view.registers["X"][0].times)
+        rig.until(lambda: "out" in rig.view.registers["X"][0].cells)
     assert entries(tmp_path)[: len(written)] == written
 
 
@@ -120,10 +120,10 @@ def test_the_two_minute_wait_can_be_skipped(tmp_path):
     with station(
         tmp_path, Settings(options={"cancel-delay": "24h"}), kind="daido", demo=True, speed=200
     ) as rig:
-        rig.send(Choose("daido-cancel", "X"))
+        rig.send(Choose("cancel", "X"))
         rig.until(lambda: rig.view.line.time_release_ms)
         rig.send(Ask("skip-wait"))
-        rig.until(lambda: "cancelled" in rig.view.registers["X"][0].times)
+        rig.until(lambda: rig.view.registers["X"][0].ending == "cancelled")
 
 
 def test_new_settings_take_effect_only_with_the_line_closed(tmp_path):
@@ -145,7 +145,7 @@ def test_entries_wait_out_a_failing_disk_and_are_shown_only_once_kept(tmp_path, 
         with monkeypatch.context() as patch:
             patch.setattr(Store, "write", fail)
             rig.until(lambda: rig.shown["Y"]["tokens"] == "19" and "cannot be saved" in rig.notices)
-            assert all("out" not in row.times for row in rig.view.registers["X"])
+            assert all("out" not in row.cells for row in rig.view.registers["X"])
         rig.until(lambda: not rig.notices)
     assert [it.event for _, it in entries(tmp_path)][:6:2] == [
         "private-number",

@@ -62,7 +62,7 @@ def test_a_train_is_sent_and_one_received_through_the_pins_alone(tmp_path, kind)
         guide = rig.station.work.exercise.guide
 
         def both_through():
-            return sum("out" in row.times for row in rig.view.registers["X"]) == 2
+            return sum("out" in row.cells for row in rig.view.registers["X"]) == 2
 
         while not both_through():
             rig.until(lambda: rig.station.work.exercise.advice().yours or both_through())

@@ -1,0 +1,68 @@
+"""`lineclear lessons` and `lineclear rehearse`"""
+
+import json
+import sys
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from kiosk.cli.options import DataDir, folder
+from kiosk.errors import LineClearError, pick
+
+if TYPE_CHECKING:
+    from pathlib import Path
+
+    from kiosk.teaching.catalogue import Lesson
+
+
+def _catalogue(data_dir: "Path | None") -> tuple[list["Lesson"], int]:
+    """The lessons, and the exit status that any faulty file calls for."""
+    from kiosk.teaching.catalogue import catalogue
+
+    found, faults = catalogue(folder(data_dir))
+    for fault in faults:
+        print(fault, file=sys.stderr)
+    return found, 2 * bool(faults)
+
+
+def lessons(
+    as_json: Annotated[bool, typer.Option("--json", help="Print an array of objects.")] = False,
+    data_dir: DataDir = None,
+) -> None:
+    """List the lessons, from first bell to full duty."""
+    found, status = _catalogue(data_dir)
+    listed = [
+        {"id": it.id, "instrument": (own := it.source).kind, "title": own.title, "rules": own.rules}
+        for it in found
+    ]
+    if as_json:
+        print(json.dumps(listed, ensure_ascii=False, indent=1))
+    for it in [] if as_json else found:
+        print(f"{it.id:32} {it.source.title:40} {', '.join(it.source.rules)}")
+    raise typer.Exit(status)
+
+
+def rehearse(
+    lesson: Annotated[str | None, typer.Argument(metavar="ID", help="Or a lesson's file.")] = None,
+    every: Annotated[bool, typer.Option("--all", help="Play every lesson.")] = False,
+    seed: Annotated[int, typer.Option(metavar="N", help="A shift's timetable.")] = 1,
+    data_dir: DataDir = None,
+) -> None:
+    """Have the robot play a lesson at both ends. Exits 1 unless it scores full marks."""
+    from pathlib import Path
+
+    from kiosk.teaching.catalogue import check_lesson
+    from kiosk.teaching.transcript import transcribe
+
+    if every == (lesson is not None):
+        raise LineClearError("Name one lesson, or give --all. 'lineclear lessons' lists them.")
+    if lesson and lesson.lower().endswith(".toml"):
+        found, status = check_lesson(Path(lesson)), 0
+    else:
+        found, status = _catalogue(data_dir)
+        if lesson is not None:
+            named = pick(lesson, "a lesson", [it.id for it in found])
+            found, status = [it for it in found if it.id == named], 0
+    full = sum(transcribe(it, seed, print) for it in found)
+    print(f"{full} of {len(found)} lessons finished with full marks.")
+    raise typer.Exit(status or int(full < len(found)))

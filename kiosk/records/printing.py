@@ -1,0 +1,148 @@
+"""The register as its ruled book, and results as a mark sheet."""
+
+from collections.abc import Iterable
+from itertools import accumulate, groupby
+
+from kiosk.language import Text, text
+from kiosk.records.export import Volumes
+from kiosk.records.paper import BLACK, BLUE, HEIGHT, MARGIN, RED, WIDTH, Paper
+from kiosk.records.register import HEADINGS, Row, book_date, columns
+from kiosk.records.results import MODES
+from kiosk.records.tables import WAYS, Request, cell, fault_lines
+from kiosk.words import has_tokens
+
+_TOP, _FOOT, _RIGHT, _LINE, _PAD = 38, HEIGHT - 16, WIDTH - MARGIN, 4.2, 1.6
+
+
+class _Book:
+    """Ruled pages with the same headings, and a place on the one that is open."""
+
+    def __init__(self, request: Request, title: Text, volumes: Volumes) -> None:
+        self._say, self._title = request.say, request.say(title)
+        self.paper = Paper(self._title, volumes)
+        self.open("", {})
+
+    def open(self, heading: str, widths: dict[str, float]) -> None:
+        """The next line starts a page with these columns, stretched to fit."""
+        stretch = (_RIGHT - MARGIN) / (sum(widths.values()) or 1)
+        self.edges = [*accumulate((it * stretch for it in widths.values()), initial=float(MARGIN))]
+        self._heading, self._names, self._y = heading, list(widths), float(HEIGHT)
+
+    def middle(self, column: int) -> float:
+        return (self.edges[column] + self.edges[column + 1]) / 2
+
+    def line(self, height: int, ruled: Iterable[int]) -> float:
+        """Rule a line with room for this many of writing, and give the middle of the first."""
+        depth = height * _LINE + 2 * _PAD
+        if self._y + depth > _FOOT:
+            self._turn()
+        top, self._y = self._y, self._y + depth
+        self.paper.rule((MARGIN, self._y), (_RIGHT, self._y))
+        for column in ruled:
+            self.paper.rule((self.edges[column], top), (self.edges[column], self._y))
+        return top + _PAD + _LINE / 2
+
+    def close_day(self) -> None:
+        self.paper.rule((MARGIN, self._y), (_RIGHT, self._y), RED, 0.7)
+
+    def _turn(self) -> None:
+        paper, self._y = self.paper, _TOP
+        paper.turn()
+        paper.write((WIDTH / 2, 15), self._title, 16, "serif", align=0.5)
+        paper.write((WIDTH / 2, 23), self._heading, 11, align=0.5)
+        for column, name in enumerate(self._names):
+            paper.write((self.middle(column), _TOP - 4), name, 8.5, "serif", align=0.5)
+        for y in (_TOP - 8, _TOP):
+            paper.rule((MARGIN, y), (_RIGHT, y), BLACK, 0.35)
+        warning = text("Line Clear is a training demonstrator. This is not a railway record.")
+        paper.write((MARGIN, HEIGHT - 10), self._say(warning), 7.5, "sans")
+        page = self._say(text("Page {number}", number=paper.pages))
+        paper.write((_RIGHT, HEIGHT - 10), page, 7.5, "sans", align=1)
+
+    def close(self) -> None:
+        if not self.paper.pages:
+            self.open(self._say(text("Nothing was written on these dates.")), {})
+            self._turn()
+        self.paper.bind()
+
+
+def print_register(request: Request, volumes: Volumes) -> None:
+    """Each station's book in turn."""
+    book, say = _Book(request, text("TRAIN SIGNAL REGISTER"), volumes), request.say
+    for (kind, _, station), rows in groupby(request.rows(), lambda it: (*it[0], it[1].station)):
+        widths = {say(text("Date")): 24.0, say(text("Going or coming")): 30}
+        widths |= {say(HEADINGS[it]): 32 if it == "out" else 22 for it in columns(has_tokens(kind))}
+        heading = text("Station {station} · instrument {kind}", station=station, kind=kind)
+        book.open(say(heading), widths | {say(text("By")): 52})
+        for _, row in rows:
+            if row.remarks:
+                _print_remark(request, book, row)
+            else:
+                _print_train(request, book, row, has_tokens(kind))
+    book.close()
+
+
+def _print_train(request: Request, book: _Book, row: Row, tokens: bool) -> None:
+    ink, write = RED if row.red else BLUE, book.paper.write
+    corrections = min(8, max(map(len, row.struck.values()), default=0))
+    y = book.line(1 + corrections, range(len(book.edges)))
+    words = [book_date(row.day), request.say(WAYS.get(row.direction or ""))]
+    for index, it in enumerate([*words, *(cell(request, row, it) for it in columns(tokens))]):
+        write((book.middle(index), y), it, colour=ink, align=0.5)
+    # A correction stands above what it corrects.
+    for index, column in enumerate(columns(tokens), start=2):
+        for below, it in enumerate(row.struck.get(column, [])[::-1][:corrections], start=1):
+            write((book.middle(index), y + below * _LINE), it, 9, "hand", ink, 0.5, struck=True)
+    _sign(book, y, row)
+
+
+def _print_remark(request: Request, book: _Book, row: Row) -> None:
+    paper, left, last = book.paper, book.edges[1] + 2, len(book.edges) - 2
+    at = "" if row.closes_day else f"{row.at}  "
+    lines = [
+        (line, index > 0)
+        for index, it in enumerate(reversed(row.remarks[-8:]))
+        for line in paper.wrap(at + request.say(it), "hand", 10, book.edges[last] - left - 2)
+    ]
+    y = book.line(len(lines), (0, 1, last, last + 1))
+    paper.write((book.middle(0), y), book_date(row.day), colour=RED, align=0.5)
+    for index, (line, struck) in enumerate(lines):
+        paper.write((left, y + index * _LINE), line, colour=RED, struck=struck)
+    _sign(book, y, row)
+    if row.closes_day:
+        book.close_day()
+
+
+def _sign(book: _Book, y: float, row: Row) -> None:
+    if row.by:
+        room, column = book.edges[-1] - book.edges[-2] - 2, len(book.edges) - 2
+        size = min(10, 10 * room / book.paper.width(row.by, "hand", 10))
+        book.paper.write(
+            (book.middle(column), y), row.by, size, "hand", RED if row.red else BLUE, 0.5
+        )
+
+
+def print_results(request: Request, volumes: Volumes) -> None:
+    """A line for each result, and its faults under it."""
+    book, say = _Book(request, text("RESULTS OF LESSONS"), volumes), request.say
+    headings = text("Date"), text("Trainee"), text("Lesson"), text("Mode"), text("Score")
+    names = [say(it) for it in (*headings, text("Result"))]
+    book.open("", dict(zip(names, (34, 56, 96, 22, 16, 42), strict=True)))
+    paper, edges = book.paper, book.edges
+    for it in request.results():
+        words = (
+            *(f"{book_date(it.time[:10])} {it.time[11:16]}", it.trainee),
+            *(f"{say(it.title)} ({it.instrument})", say(MODES[it.mode])),
+            *("" if it.mode == "watch" else str(it.score), say(it.verdict)),
+        )
+        cells = [paper.wrap(w, "sans", 9, edges[n + 1] - edges[n] - 3) for n, w in enumerate(words)]
+        y = book.line(max(map(len, cells)), range(len(edges)))
+        for column, lines in enumerate(cells):
+            for index, line in enumerate(lines):
+                paper.write((edges[column] + 1.5, y + index * _LINE), line, 9, "sans")
+        for fault in fault_lines(request, it):
+            lines = paper.wrap(fault, "hand", 9, _RIGHT - edges[1] - 3)
+            y = book.line(len(lines), (0, 1, len(edges) - 1))
+            for index, line in enumerate(lines):
+                paper.write((edges[1] + 1.5, y + index * _LINE), line, 9, colour=RED)
+    book.close()

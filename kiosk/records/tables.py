@@ -1,0 +1,90 @@
+"""Registers and results as rows of words, for a spreadsheet or a printed page."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from kiosk.language import Text, text
+from kiosk.records.register import ENDINGS, HEADINGS, Column, Row, rule_up
+from kiosk.records.results import MODES, Result
+from kiosk.records.store import Days, Store
+
+WAYS = {"going": text("Going"), "coming": text("Coming")}
+
+
+class Request(NamedTuple):
+    """What to export. `advance` is told of each count of entries or results that is done."""
+
+    store: Store
+    days: Days
+    language: str = "en"
+    advance: Callable[[int], object] = lambda _: None
+
+    def say(self, words: Text | None) -> str:
+        """In the reader's language."""
+        return words.render(self.language) if words else ""
+
+    def rows(self) -> Iterator[tuple[tuple[str, str], Row]]:
+        """Each ruled line, with the instrument and end whose book it is in."""
+        for entries in self.store.lines(self.days):
+            yield (entries[0].instrument, entries[0].end), rule_up(entries)[0]
+            self.advance(len(entries))
+
+    def results(self) -> Iterator[Result]:
+        """Each result."""
+        for result in self.store.results(self.days):
+            yield result
+            self.advance(1)
+
+
+def cell(request: Request, row: Row, column: Column) -> str:
+    """What stands in one box of the register."""
+    ending = request.say(ENDINGS.get(row.ending)) if column == "out" else ""
+    return f"{row.cells.get(column, '')} {ending}".strip()
+
+
+def register_table(request: Request) -> Iterator[list[str | int]]:
+    """Headings, then a row for each ruled line."""
+    say = request.say
+    first = text("Date"), text("Instrument"), text("Station"), text("Line"), text("Going or coming")
+    last = text("Time of remark"), text("Remark"), text("Struck through"), text("Ink"), text("By")
+    yield [say(it) for it in (*first, *HEADINGS.values(), *last)]
+    for (instrument, _), row in request.rows():
+        struck = [f"{say(HEADINGS[k])} {it}" for k, was in row.struck.items() for it in was]
+        yield [
+            *(row.day, instrument, row.station, row.line, say(WAYS.get(row.direction or ""))),
+            *(cell(request, row, column) for column in HEADINGS),
+            *(row.at, say(row.remarks[-1] if row.remarks else None)),
+            "; ".join([*struck, *map(say, row.remarks[:-1])]),
+            *(say(text("red") if row.red else text("blue")), row.by),
+        ]
+
+
+def fault_lines(request: Request, result: Result) -> list[str]:
+    """Each fault, with its time and rule."""
+    plain, unsafe = text("{at} Rule {rule}: {it}"), text("{at} Rule {rule}, UNSAFE: {it}")
+    return [
+        request.say(
+            text(
+                (unsafe if it.unsafe else plain).words, at=it.time[11:19], rule=it.rule, it=it.words
+            )
+        )
+        for it in result.faults
+    ]
+
+
+def results_table(request: Request) -> Iterator[list[str | int]]:
+    """Headings, then a row for each result."""
+    say = request.say
+    headings = (
+        *(text("Date"), text("Time"), text("Trainee"), text("Lesson"), text("Title"), text("Mode")),
+        *(text("Part"), text("Score"), text("Result"), text("Hints"), text("Faults")),
+    )
+    yield [say(it) for it in headings]
+    for it in request.results():
+        watched = it.mode == "watch"
+        yield [
+            *(it.time[:10], it.time[11:19], it.trainee, it.lesson, say(it.title)),
+            *(say(MODES[it.mode]), "" if watched else "X" if it.leads else "Y"),
+            *("" if watched else it.score, say(it.verdict), it.hints),
+            "\n".join(fault_lines(request, it)),
+        ]

@@ -1,0 +1,60 @@
+"""Each station's printed sheet of Private Numbers."""
+
+import random
+from functools import lru_cache
+
+import msgspec
+
+from kiosk.words import ENDS, Route
+
+PAGE = 30
+CANCELLED = "-"
+
+
+class Page(msgspec.Struct, frozen=True):
+    """The page in use. The first numbers are scored through, each with its train or `CANCELLED`."""
+
+    number: int
+    numbers: list[int]
+    scored: list[str]
+
+
+class Sheets(msgspec.Struct):
+    """How far each station has got."""
+
+    used: dict[str, int] = msgspec.field(default_factory=lambda: dict.fromkeys(ENDS, 0))
+    scored: dict[str, list[str]] = msgspec.field(default_factory=lambda: {it: [] for it in ENDS})
+
+    def next(self, route: Route, end: str) -> int:
+        """The number that this station will give next."""
+        return _printed(route, end, self._next_place(route, end))
+
+    def take(self, route: Route, end: str, train: str) -> int:
+        """Give the next number, and score it through."""
+        place = self._next_place(route, end)
+        marks = [CANCELLED] * (place - self.used[end]) + [train]
+        self.used[end], self.scored[end] = place + 1, (self.scored[end] + marks)[-PAGE:]
+        return _printed(route, end, place)
+
+    def page(self, route: Route, end: str) -> Page:
+        """The page that the next number is on."""
+        before, used = divmod(self.used[end], PAGE)
+        numbers = [_printed(route, end, before * PAGE + it) for it in range(PAGE)]
+        return Page(before + 1, numbers, self.scored[end][-used:] if used else [])
+
+    def _next_place(self, route: Route, end: str) -> int:
+        """A number that repeats the last one given is cancelled."""
+        place = self.used[end]
+        last = _printed(route, end, place - 1)
+        while _printed(route, end, place) == last:
+            place += 1
+        return place
+
+
+def _printed(route: Route, end: str, place: int) -> int:
+    return _drawn(f"{end} {route.stations[end].code} {place}")
+
+
+@lru_cache(maxsize=256)
+def _drawn(seed: str) -> int:
+    return random.Random(seed).randrange(10, 100)

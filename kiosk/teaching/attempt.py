@@ -1,0 +1,223 @@
+"""One lesson from its first step to its result: its waits, trains, patience and coach."""
+
+from collections.abc import Callable
+
+from kiosk._core import Action, Outcome
+from kiosk.drills.steps import Do, Wait
+from kiosk.language import Text, text
+from kiosk.records.register import Column
+from kiosk.records.results import Result
+from kiosk.rulebook.adviser import Advice
+from kiosk.rulebook.exercise import Exercise
+from kiosk.rulebook.listener import Rang
+from kiosk.rulebook.procedure import Procedure, Say, Shunt
+from kiosk.rulebook.traffic import Orders
+from kiosk.teaching.examiner import Examiner, as_written
+from kiosk.teaching.follower import Follower, Lapse
+from kiosk.teaching.marker import MOST_FAULTS, Marker
+from kiosk.teaching.sitting import Sitting
+from kiosk.words import ENDS
+
+PATIENCE_MS = 100_000
+"""In an exam, a step is missed once the trainee has touched nothing for this long."""
+OPTIONAL_MS, OPTIONAL_WORDS_MS = 6000, 20_000
+"""With no coach, a step that the book leaves open is passed over after this."""
+
+
+class Attempt:
+    """`keep` is given the result."""
+
+    def __init__(
+        self,
+        exercise: Exercise,
+        sitting: Sitting,
+        procedure: Procedure,
+        cursor: int,
+        brief: Text,
+        keep: Callable[[Result], None],
+    ) -> None:
+        self._exercise, self.sitting, self._brief, self._keep = exercise, sitting, brief, keep
+        self.marker = Marker(exercise, sitting)
+        self.examiner = Examiner(sitting.paper, sitting.end, lambda: self.marker.moment(still=True))
+        exercise.clerk.on_duty = {sitting.end: sitting.trainee} if sitting.trainee else {}
+        exercise.clerk.vet = self.examiner.vet if sitting.mode == "exam" else None
+        sitting.steps = len(procedure.duties)
+        sitting.stage = "working" if sitting.stage == "tidying" else sitting.stage
+        section, shown = exercise.section, exercise.shown
+        self.guide = Follower(section, shown, procedure, cursor, sitting, self._lapsed)
+        if not self._is_open:
+            self.guide.lost, self.guide.wanted = True, None
+        self._step, self._since_ms, self._hinted = cursor, section.now_ms, -1
+
+    @property
+    def _is_open(self) -> bool:
+        return self.sitting.stage in ("working", "writing")
+
+    def _lapsed(self, lapse: Lapse) -> None:
+        if self._is_open:
+            self.marker.lapsed(lapse)
+
+    def observe(self, done: Action | None, outcome: Outcome) -> None:
+        """Take an outcome, before the exercise does."""
+        if self._is_open:
+            self.marker.observe(done, outcome, self.guide)
+        if done and str(done)[0] == self.sitting.end and self._exercise.is_yours:
+            self.be_patient()
+
+    def heard(self, rang: Rang) -> None:
+        """Take a bell code."""
+        if self._is_open:
+            self.marker.heard(rang, self.guide.duty)
+            self.guide.heard(rang)
+
+    def be_patient(self) -> None:
+        """Start the wait for this step afresh."""
+        self._since_ms = self._exercise.section.now_ms
+
+    @property
+    def due_ms(self) -> int | None:
+        """When the wait at this step ends."""
+        guide, exercise, duty = self.guide, self._exercise, self.guide.wanted
+        if duty is None or self._step != guide.cursor or exercise.person_is_ringing:
+            return None
+        if isinstance(duty.step, Wait):
+            return self._since_ms + duty.step.delay_ms
+        if not (exercise.is_yours and self.sitting.unaided):
+            return None
+        if guide.is_optional(guide.cursor):
+            return self._since_ms + (
+                OPTIONAL_WORDS_MS if isinstance(duty.step, Say) else OPTIONAL_MS
+            )
+        return self._since_ms + PATIENCE_MS if self.sitting.mode == "exam" else None
+
+    def tick(self, now_ms: int) -> bool:
+        """Do what is due, and say whether the trainee's time for this step is up."""
+        guide, exercise = self.guide, self._exercise
+        while self._is_open:
+            if self._step != guide.cursor:
+                self._step, self._since_ms = guide.cursor, now_ms
+            exercise.talk.follow(guide.duty)
+            step, due_ms = guide.wanted and guide.wanted.step, self.due_ms
+            is_late = due_ms is not None and due_ms <= now_ms
+            if guide.lost or len(self.sitting.faults) >= MOST_FAULTS:
+                self.finish()
+            elif guide.duty is None:
+                self._wind_up()
+                return False
+            elif isinstance(step, Shunt) and exercise.traffic.shunt(now_ms, step.end, step.to):
+                guide.move(guide.cursor + 1)
+            elif is_late and isinstance(step, Wait):
+                exercise.talk.hang_up()
+                guide.move(guide.cursor + 1)
+            elif is_late and guide.is_optional(guide.cursor):
+                guide.pass_optional()
+            else:
+                return is_late
+            guide.settle()
+        return False
+
+    def _wind_up(self) -> None:
+        if all(self._exercise.shown[end]["hearing"] == "none" for end in ENDS):
+            self.guide.charge_owed()
+            if self.examiner.lines:
+                self.sitting.stage = "writing"
+            else:
+                self.finish()
+
+    def finish(self) -> None:
+        """Mark it as it stands."""
+        if not self._is_open:
+            return
+        sitting, guide, duties = self.sitting, self.guide, self.guide.procedure.duties
+        left = [i for i in range(guide.cursor, len(duties)) if not guide.is_optional(i)]
+        if guide.lost or left:
+            words = text("The lesson was not finished.")
+            if (
+                guide.lost
+                and guide.duty
+                and self._exercise.shown[guide.duty.sender].get("tokens") == "0"
+            ):
+                words = text("The lesson could not go on, since the instrument had no token left.")
+            elif guide.lost:
+                words = text("The instruments were worked in a way that is not this procedure.")
+            self.marker.charge("unfinished", words, duties[min([*left, len(duties) - 1])].rule)
+        guide.charge_owed()
+        sitting.faults |= dict(self.examiner.faults())
+        score, passed = self.marker.marks(1 - max(len(left), guide.lost) / len(duties))
+        sitting.result = Result(
+            time=self._exercise.clerk.now,
+            trainee=sitting.trainee,
+            lesson=sitting.lesson,
+            title=sitting.title,
+            instrument=self._exercise.kind,
+            end=sitting.end,
+            leads=sitting.leads,
+            mode=sitting.mode,
+            seed=sitting.seed,
+            score=score,
+            passed=passed,
+            hints=sitting.hints,
+            faults=sorted(sitting.faults.values(), key=lambda it: it.time),
+        )
+        sitting.stage, sitting.faults, guide.lost = "marked", {}, True
+        guide.settle()
+        self._keep(sitting.result)
+
+    def orders(self, everyday: Orders) -> Orders:
+        """Only the lesson's own trains run, and each only in the phase that has it move."""
+        guide, shown = self.guide, self._exercise.shown
+        procedure, duty = guide.procedure, guide.duty
+        wanted = {end for end in ENDS if shown[end]["stage"] != "closed"}
+        wanted |= {duty.sender} if duty and not isinstance(duty.step, Wait) else set()
+        near = (procedure.duties[index] for index in procedure.phase_of(guide.cursor))
+        moving = {it.sender for it in near if isinstance(it.step, Do) and it.end is None}
+        return Orders(wanted if procedure.has_train else set(), everyday.recall, {*ENDS} - moving)
+
+    def give_up_step(self) -> bool:
+        """The trainee leaves this step undone. Says whether the robot need not do it either."""
+        guide = self.guide
+        if guide.is_optional(guide.cursor) and self.sitting.unaided:
+            guide.pass_optional()
+            guide.settle()
+            return True
+        if guide.wanted and not guide.is_optional(guide.cursor):
+            self._lapsed(Lapse("missed", guide.cursor, guide.wanted))
+        return False
+
+    def hint(self) -> None:
+        """In practice, coach this one step."""
+        if self.sitting.mode == "practice" and self._hinted != self.guide.cursor:
+            self._hinted = self.guide.cursor
+            self.sitting.hints += 1
+            self.be_patient()
+
+    def write(self, line: int, column: Column, digits: str) -> None:
+        """Write in one column of an exam's register."""
+        exercise, day = self._exercise, self.examiner.lines.get(line)
+        value = as_written(column, digits, exercise.route)
+        if self._is_open and day and value and not self.examiner.is_full:
+            exercise.clerk.write(
+                self.sitting.end, (line, day), "written", column=column, value=value
+            )
+            self.be_patient()
+
+    def advice(self, coached: Advice) -> Advice:
+        """The coach's line, with as much left out as the mode asks."""
+        sitting, guide = self.sitting, self.guide
+        if sitting.stage == "writing":
+            why = text("Touch a box in the register to write in it, or to correct it.")
+            return Advice(words=text("Finish the register, and hand it in."), why=why)
+        if guide.wanted is None:
+            return Advice(words=text("That is the end of the lesson."))
+        if not sitting.unaided or self._hinted == guide.cursor:
+            return coached
+        words = text(
+            "You are the Station Master at {here}.", here=self._exercise.route.name(sitting.end)
+        )
+        for index, duty in enumerate(guide.procedure.duties[guide.cursor :], start=guide.cursor):
+            if not guide.is_optional(index):
+                if duty.cue and duty.end == sitting.end and not isinstance(duty.step, Say):
+                    words = self._exercise.talk.facts(duty).fill(duty.cue)
+                break
+        slip = coached.slip if sitting.mode == "practice" else None
+        return Advice(words=words, why=self._brief, slip=slip, yours=coached.yours)

@@ -1,0 +1,75 @@
+"""What each fault is called."""
+
+from kiosk.drills.steps import Do, Ring
+from kiosk.language import Text, text
+from kiosk.rulebook import coach
+from kiosk.rulebook.names import CONTROLS, POSITIONS, beats, meaning
+from kiosk.rulebook.procedure import Duty, Medium, Say, Try
+from kiosk.rulebook.sentences import Facts, last_number
+
+_UNSAID: dict[Medium, Text] = {
+    "say": text("Not said on the telephone: “{words}”"),
+    "answer": text("A check was not made: “{words}”"),
+    "note": text("An entry is missing: “{words}”"),
+    "fill": text("The shunting order lacks “{words}”."),
+}
+_MISSAID: dict[Medium, Text] = {
+    "say": text("Said wrongly: “{words}”"),
+    "answer": text("A wrong answer: “{words}”"),
+    "note": text("A false entry: “{words}”"),
+    "fill": text("Wrong on the shunting order: “{words}”"),
+}
+
+
+def missed(kind: str, duty: Duty, facts: Facts) -> Text:
+    """A step that was not done."""
+    if duty.missed:
+        return facts.fill(duty.missed)
+    match duty.step:
+        case Ring(_, code) if duty.answers:
+            return text("“{signal}” was not acknowledged.", signal=meaning(code))
+        case Ring(_, code):
+            return text(
+                "“{signal}” ({beats}) was not rung.", signal=meaning(code), beats=beats(code)
+            )
+        case Say(_, words, "say") if "{pn}" in words:
+            return text("The Private Number was not given, or not repeated.")
+        case Say(_, words, medium):
+            return text(_UNSAID[medium].words, words=facts.fill(words))
+        case Try(step):
+            return text("A lock was not tested: {step}", step=tried(kind, step))
+        case Do(words=[_, "turn", "lss-lever" | "home-lever" as lever, "normal"]):
+            return left_off(lever)
+    return text("Not done: {step}", step=coach.instruct(kind, duty))
+
+
+def missaid(say: Say, words: Text) -> Text:
+    """Wrong words that were picked."""
+    if say.medium == "say" and last_number(say.words) == "pn":
+        return text("The Private Number was left out, or was wrong: “{words}”", words=words)
+    return text(_MISSAID[say.medium].words, words=words)
+
+
+def wrong_code(duty: Duty, code: str) -> Text:
+    """A code that was rung in place of a step's."""
+    due = duty.step.code if isinstance(duty.step, Ring) else ""
+    if duty.answers:
+        return text("“{signal}” was answered with {beats}.", signal=meaning(due), beats=beats(code))
+    return text("Wrong code: {beats}, for “{signal}”.", signal=meaning(due), beats=beats(code))
+
+
+def left_off(lever: str) -> Text:
+    """A signal that was not put back."""
+    return text("A signal was left OFF: {lever} was not put back.", lever=CONTROLS[lever])
+
+
+def tried(kind: str, step: Do) -> Text:
+    """What somebody tried to do."""
+    match step.words:
+        case [_, "turn", "handle", to]:
+            return text("turning the handle to {to}.", to=POSITIONS[to])
+        case [_, "turn", control, _]:
+            return text("pulling {control}.", control=CONTROLS[control])
+        case [_, "remove", control]:
+            return text("taking out {control}.", control=CONTROLS[control])
+    return coach.instruct(kind, Duty(step, "X"))

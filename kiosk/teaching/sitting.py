@@ -1,0 +1,82 @@
+"""One attempt at a lesson, as it is kept across a restart."""
+
+from typing import Literal
+
+import msgspec
+
+from kiosk.language import Text
+from kiosk.records.register import Entry
+from kiosk.records.results import Fault, Mode, Moment, Result
+from kiosk.words import ENDS, far
+
+Stage = Literal["tidying", "working", "writing", "marked"]
+
+
+class Trail(msgspec.Struct):
+    """What has been done out of the procedure's own order. Numbers are those of its steps."""
+
+    owed: list[int] = []
+    """Bell signals that were passed over, and may yet be rung."""
+    done: list[int] = []
+    did: list[str] = []
+    """The actions of this phase."""
+    called: bool = False
+    """Whether a Call attention has been exchanged that no step has yet asked for."""
+
+
+class Paper(msgspec.Struct):
+    """An exam's register."""
+
+    truth: list[Entry] = []
+    stills: list[Moment] = []
+    """The instruments as each true entry fell due."""
+    written: list[Entry] = []
+
+
+class Sitting(msgspec.Struct):
+    """`end` is the trainee's, or none while the robot works both."""
+
+    lesson: str
+    title: Text
+    mode: Mode
+    end: str
+    leads: bool = True
+    trainee: str = ""
+    seed: int = 1
+    stage: Stage = "tidying"
+    steps: int = 0
+    hints: int = 0
+    faults: dict[str, Fault] = {}
+    """Each under a name for its cause, so that one slip is charged once."""
+    obstructed: bool = False
+    trail: Trail = msgspec.field(default_factory=Trail)
+    paper: Paper = msgspec.field(default_factory=Paper)
+    result: Result | None = None
+
+    @property
+    def sender(self) -> str:
+        """The end that has the part of X."""
+        return "X" if not self.end else self.end if self.leads else far(self.end)
+
+    @property
+    def marked(self) -> set[str]:
+        """The ends whose work is marked."""
+        return {self.end} if self.end else set(ENDS)
+
+    @property
+    def unaided(self) -> bool:
+        """Whether the coach keeps quiet."""
+        return self.mode in ("practice", "exam")
+
+
+class Taking(msgspec.Struct, frozen=True):
+    """A sitting, as a screen needs it. With no `lesson`, none is being taken."""
+
+    lesson: str = ""
+    title: Text = Text("")
+    mode: Mode = "watch"
+    stage: Stage = "tidying"
+    trainee: str = ""
+    lines: list[int] = []
+    """The ruled lines that the trainee must write up."""
+    result: Result | None = None

@@ -1,0 +1,204 @@
+"""An exercise in which a lesson can be taken. Between lessons it is an everyday one."""
+
+from collections.abc import Callable, Mapping, Set
+
+import structlog
+
+from kiosk._core import Action, Outcome, Section
+from kiosk.language import Text, text
+from kiosk.records.register import Column
+from kiosk.records.results import Result
+from kiosk.rulebook.adviser import Advice
+from kiosk.rulebook.clerk import Calendar
+from kiosk.rulebook.exercise import Exercise, Saved, local_time
+from kiosk.rulebook.guide import Guide
+from kiosk.rulebook.listener import Rang
+from kiosk.rulebook.procedure import Duty
+from kiosk.rulebook.traffic import Orders
+from kiosk.teaching.attempt import Attempt
+from kiosk.teaching.catalogue import Lesson
+from kiosk.teaching.sitting import Sitting, Taking
+from kiosk.teaching.tidying import next_chore
+from kiosk.words import ENDS, Route
+
+log = structlog.get_logger()
+
+
+class Kept(Saved):
+    """With any lesson that is being taken."""
+
+    sitting: Sitting | None = None
+    tidying: bool = False
+
+
+class Tutor(Exercise):
+    """Gathers each finished lesson in `results`, for whoever keeps them to take."""
+
+    def __init__(
+        self,
+        section: Section,
+        route: Route,
+        people: Set[str],
+        find: Callable[[str], Lesson | None],
+        kept: Kept | None = None,
+        reach: Mapping[str, Set[str]] | None = None,
+        calendar: Calendar = local_time,
+    ) -> None:
+        self._kept = kept = kept or Kept(("", min(people, default="X")))
+        self._find_lesson = find
+        self._attempt: Attempt | None = None
+        self._chores: set[str] = set()
+        self.results: list[Result] = []
+        cursor = kept.cursor
+        super().__init__(section, route, people, kept, reach, calendar)
+        if kept.sitting:
+            self.people = {kept.sitting.end} - {""}
+        if kept.sitting and kept.sitting.stage != "tidying":
+            self._open(kept.sitting, cursor)
+
+    @property
+    def sitting(self) -> Sitting | None:
+        """The lesson that is being taken, or whose result is being looked at."""
+        return self._kept.sitting
+
+    def sit(self, sitting: Sitting) -> None:
+        """Begin a lesson, as soon as the section has been put back to normal."""
+        self.leave()
+        self._kept.sitting, self._kept.tidying = sitting, True
+        self.people = {sitting.end} - {""}
+
+    def stop(self) -> None:
+        """Hand in an exam as it stands. Any other lesson is just dropped."""
+        if self._attempt and self._attempt.sitting.mode == "exam":
+            self._attempt.finish()
+        else:
+            self.leave()
+
+    def leave(self) -> None:
+        """Go back to everyday working. An exam that is left is marked as it stands."""
+        if self._attempt and self._attempt.sitting.mode == "exam":
+            self._attempt.finish()
+        if self.sitting:
+            self._kept.sitting, self._kept.tidying, self._attempt = None, True, None
+            self.clerk.on_duty, self.clerk.vet = {}, None
+            self.guide = Guide(self.section, self.shown, self._find("", "X"), 0)
+
+    def _open(self, sitting: Sitting, cursor: int) -> None:
+        lesson = self._find_lesson(sitting.lesson)
+        procedure = lesson and lesson.build(sitting.sender, sitting.seed)
+        if not (lesson and procedure) or sitting.steps not in (0, len(procedure.duties)):
+            log.warning("lesson dropped, since its file has gone or changed", lesson=sitting.lesson)
+            self.leave()
+            return
+        brief = lesson.brief(self.route, sitting.sender)
+        self._attempt = Attempt(self, sitting, procedure, cursor, brief, self.results.append)
+        self.guide = self._attempt.guide
+
+    def _tidy(self) -> Action | None:
+        if chore := next_chore(self.section, self.shown):
+            self._chores.add(str(chore))
+            return chore
+        if any(self.shown[end]["hearing"] != "none" for end in ENDS):
+            return None
+        if "technician reset" in self._chores:
+            self.clerk.remark(text("Section put back to normal by the signal technician."))
+        for end in ENDS if "technician balance" in self._chores else []:
+            words = text("Tokens balanced. In hand: {n}.", n=self.shown[end]["tokens"])
+            self.clerk.remark(words, [end])
+        self._kept.tidying, self._chores, self.traffic.shunter = False, set(), None
+        self.traffic.trains.clear()
+        self._robot.think_again()
+        self._start(self._find("", min(self.people, default="X")))
+        if self.sitting:
+            self._open(self.sitting, 0)
+        return None
+
+    # The exercise, as a lesson bends it
+
+    def observe(self, done: Action | None, outcome: Outcome) -> None:
+        if self._attempt:
+            self._attempt.observe(done, outcome)
+        super().observe(done, outcome)
+
+    def _acted(self, done: Action) -> None:
+        if not self._kept.tidying:
+            super()._acted(done)
+
+    def _heard(self, rang: Rang) -> None:
+        if self._attempt:
+            self._attempt.heard(rang)
+        else:
+            super()._heard(rang)
+
+    def _misspoke(self, duty: Duty, words: Text) -> None:
+        super()._misspoke(duty, words)
+        if self._attempt:
+            self._attempt.marker.misspoke(self.guide.cursor, duty, words)
+
+    @property
+    def _books_trains(self) -> bool:
+        return not self._kept.tidying and (not self._attempt or self.guide.procedure.has_train)
+
+    def tick(self, now_ms: int) -> tuple[str, Action] | None:
+        if self._kept.tidying and (chore := self._tidy()):
+            return "technician", chore
+        return None if self._kept.tidying else super().tick(now_ms)
+
+    @property
+    def deadline_ms(self) -> int | None:
+        if self._kept.tidying:
+            return None
+        due = [super().deadline_ms, self._attempt and not self._paused and self._attempt.due_ms]
+        return min((it for it in due if it), default=None)
+
+    def _move_on(self, now_ms: int) -> None:
+        if not self._attempt:
+            super()._move_on(now_ms)
+        elif self._attempt.tick(now_ms):
+            self.show_me()
+
+    def _orders(self) -> Orders:
+        orders = super()._orders()
+        return self._attempt.orders(orders) if self._attempt else orders
+
+    def pause(self, paused: bool) -> None:
+        super().pause(paused)
+        if self._attempt:
+            self._attempt.be_patient()
+
+    def seat(self, people: Set[str]) -> None:
+        self.leave()
+        super().seat(people)
+
+    def choose(self, procedure_id: str, sender: str) -> None:
+        if not self.sitting:
+            super().choose(procedure_id, sender)
+
+    def show_me(self) -> None:
+        """In a lesson, a step that is left to the robot is a fault."""
+        if self._attempt and self.is_yours and self._attempt.give_up_step():
+            return
+        super().show_me()
+
+    def hint(self) -> None:
+        """In practice, coach this one step."""
+        if self._attempt:
+            self._attempt.hint()
+
+    def write(self, line: int, column: Column, digits: str) -> None:
+        """In an exam, write in one column of the register."""
+        if self._attempt:
+            self._attempt.write(line, column, digits)
+
+    def advice(self) -> Advice:
+        if self._kept.tidying:
+            return Advice(words=text("The section is being made ready."))
+        return self._attempt.advice(super().advice()) if self._attempt else super().advice()
+
+    def taking(self) -> Taking:
+        """The lesson, for a screen."""
+        if (sitting := self.sitting) is None:
+            return Taking()
+        lines = list(self._attempt.examiner.lines) if self._attempt else []
+        about = sitting.lesson, sitting.title, sitting.mode, sitting.stage, sitting.trainee
+        return Taking(*about, lines, sitting.result)
