@@ -34,6 +34,7 @@ def export(
         typer.Option("--format", metavar="FORMAT", help="jsonl, csv or pdf. [default: jsonl]"),
     ] = None,
     results: Annotated[bool, typer.Option("--results", help="Results, not registers.")] = False,
+    forms: Annotated[bool, typer.Option("--forms", help="Forms, not registers.")] = False,
     first: Annotated[str | None, typer.Option("--from", metavar="DATE", help="First day.")] = None,
     last: Annotated[str | None, typer.Option("--to", metavar="DATE", help="Last day.")] = None,
     output: Annotated[
@@ -41,11 +42,11 @@ def export(
         typer.Option("--output", "-o", metavar="FILE", help="Its ending can stand for --format."),
     ] = None,
 ) -> None:
-    """Print the Train Signal Registers, or the results. It works while the station runs."""
+    """Print the Train Signal Registers, results or forms. It works while the station runs."""
     from tqdm import tqdm
 
     from kiosk.records import export as formats
-    from kiosk.records.store import Days, Store
+    from kiosk.records.store import Days, Store, Subject
     from kiosk.records.tables import Request
 
     known, ending = get_args(formats.Format), output.suffix[1:].lower() if output else ""
@@ -54,12 +55,14 @@ def export(
     days = Days(_day(first, date.min), _day(last, date.max))
     if days.first > days.last:
         raise LineClearError("--from is after --to. Change them round.")
+    if results and forms:
+        raise LineClearError("--results and --forms are separate exports. Ask for one at a time.")
     if chosen == "pdf" and not output and sys.stdout.isatty():
         raise LineClearError("A PDF cannot be shown here. Name a file, with --output FILE.")
     store, written = Store(folder(data_dir), read_only=True), list[Path]()
     if output and output.resolve().name.startswith(store.path.name):
         raise LineClearError(f"{output} is the name of the database itself. Choose another.")
-    subject: formats.Subject = "results" if results else "register"
+    subject: Subject = "results" if results else "forms" if forms else "register"
     shown = sys.stderr.isatty() and bool(output or not sys.stdout.isatty())
     total = store.count(subject, days) if shown else None
     with tqdm(total=total, unit=" rows", disable=not shown, delay=0.5, leave=False) as bar:

@@ -1,4 +1,4 @@
-"""Writes registers and results out, a row at a time."""
+"""Writes registers, results and forms out, a row at a time."""
 
 import csv
 import io
@@ -12,9 +12,9 @@ from typing import BinaryIO, Literal
 import msgspec
 
 from kiosk.errors import FileError
-from kiosk.records.tables import Request, register_table, results_table
+from kiosk.records.store import Subject
+from kiosk.records.tables import Request, forms_table, register_table, results_table
 
-Subject = Literal["register", "results"]
 Format = Literal["jsonl", "csv", "pdf"]
 Volumes = Callable[[int], AbstractContextManager[BinaryIO]]
 """Opens the first, second or later file of an export. Only a long PDF has more than one."""
@@ -22,21 +22,27 @@ Volumes = Callable[[int], AbstractContextManager[BinaryIO]]
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
 _MANGLED = re.compile(r"0\d+|\d{12,}|\d+([-/.:]\d+)+|\d+e\d+|true|false", re.IGNORECASE)
 """Names and roll numbers that a spreadsheet would turn into other numbers, or into dates."""
+_TABLES: dict[Subject, tuple[Callable[[Request], Iterator[list[str | int]]], tuple[int, ...]]] = {
+    "register": (register_table, (2, -1)),
+    "results": (results_table, (2,)),
+    "forms": (forms_table, (5, 6)),
+}
+"""With the columns that hold names."""
 
 
 def export(request: Request, subject: Subject, form: Format, volumes: Volumes) -> None:
     """Write one subject in one format."""
     if form == "pdf":
-        from kiosk.records.printing import print_register, print_results
+        from kiosk.records.printing import PRINTERS
 
-        (print_register if subject == "register" else print_results)(request, volumes)
+        PRINTERS[subject](request, volumes)
         return
     with volumes(1) as out:
         (_write_jsonl if form == "jsonl" else _write_csv)(request, subject, out)
 
 
 def _write_jsonl(request: Request, subject: Subject, out: BinaryIO) -> None:
-    for fields in _entries(request) if subject == "register" else _results(request):
+    for fields in {"register": _entries, "results": _results, "forms": _forms}[subject](request):
         out.write(msgspec.json.encode(fields) + b"\n")
 
 
@@ -59,11 +65,16 @@ def _results(request: Request) -> Iterator[dict[str, object]]:
         }
 
 
+def _forms(request: Request) -> Iterator[dict[str, object]]:
+    for form in request.forms():
+        yield msgspec.structs.asdict(form) | {"lines": [request.say(it) for it in form.lines]}
+
+
 def _write_csv(request: Request, subject: Subject, out: BinaryIO) -> None:
     # Excel takes a file for UTF-8 only if it starts with a byte-order mark.
     out.write("\ufeff".encode())
     sheet = io.TextIOWrapper(out, "utf-8", newline="")
-    table, names = (register_table, (2, -1)) if subject == "register" else (results_table, (2,))
+    table, names = _TABLES[subject]
     try:
         writer = csv.writer(sheet)
         for row in table(request):

@@ -14,6 +14,7 @@ PAGES_A_VOLUME = 200
 """A PDF is made in memory, so a longer one is bound in several files."""
 
 BLACK, BLUE, RED, RULING = (30, 25, 15), (27, 58, 143), (176, 31, 20), (150, 172, 198)
+GREEN = 23, 100, 47
 Colour = tuple[int, int, int]
 
 

@@ -1,17 +1,19 @@
-"""The register as its ruled book, and results as a mark sheet."""
+"""The register as its ruled book, results as a mark sheet, and forms two to a page."""
 
 from collections.abc import Iterable
-from itertools import accumulate, groupby
+from itertools import accumulate, groupby, pairwise
 
 from kiosk.language import Text, text
 from kiosk.records.export import Volumes
-from kiosk.records.paper import BLACK, BLUE, HEIGHT, MARGIN, RED, WIDTH, Paper
+from kiosk.records.forms import FORMS, Form, field_of
+from kiosk.records.paper import BLACK, BLUE, GREEN, HEIGHT, MARGIN, RED, WIDTH, Paper
 from kiosk.records.register import HEADINGS, Row, book_date, columns
 from kiosk.records.results import MODES
 from kiosk.records.tables import WAYS, Request, cell, fault_lines
 from kiosk.words import has_tokens
 
 _TOP, _FOOT, _RIGHT, _LINE, _PAD = 38, HEIGHT - 16, WIDTH - MARGIN, 4.2, 1.6
+_INKS = {"black": BLACK, "blue": BLUE, "green": GREEN, "red": RED}
 
 
 class _Book:
@@ -146,3 +148,40 @@ def print_results(request: Request, volumes: Volumes) -> None:
             for index, line in enumerate(lines):
                 paper.write((edges[1] + 1.5, y + index * _LINE), line, 9, colour=RED)
     book.close()
+
+
+def print_forms(request: Request, volumes: Volumes) -> None:
+    """Each in its own ink."""
+    book = _Book(request, text("FORMS"), volumes)
+    for index, form in enumerate(request.forms()):
+        if index % 2 == 0:
+            book.paper.turn()
+        _print_form(request, book.paper, form, MARGIN + index % 2 * (WIDTH - MARGIN) / 2)
+    book.close()
+
+
+def _print_form(request: Request, paper: Paper, form: Form, left: float) -> None:
+    blank, say, right = FORMS[form.name], request.say, left + (WIDTH - 3 * MARGIN) / 2
+    ink, middle, foot = _INKS[blank.ink], (left + right) / 2, HEIGHT - MARGIN
+    corners = [(left, MARGIN), (right, MARGIN), (right, foot), (left, foot), (left, MARGIN)]
+    for start, end in (*pairwise(corners), ((left, 48), (right, 48))):
+        paper.rule(start, end, ink, 0.5)
+    paper.write((left + 5, 20), blank.number, 11, "serif", ink)
+    paper.write((right - 5, 20), say(text("No. {n}", n=form.serial)), 11, "serif", ink, 1)
+    paper.write((middle, 31), say(blank.title), 14, "serif", ink, 0.5)
+    place = f"{form.station} · {book_date(form.time[:10])} · {form.time[11:16]}"
+    paper.write((middle, 41), place, 10, "sans", ink, 0.5)
+    y, signed = 57.0, [(say(text("By")), form.by)] * bool(form.by)
+    for heading, words in [*(field_of(say(it)) for it in form.lines), *signed]:
+        headings = paper.wrap(heading, "serif", 9, 30)
+        lines = paper.wrap(words, "hand", 10, right - left - 44)
+        for index, line in enumerate(headings):
+            paper.write((left + 5, y + index * _LINE), line, 9, "serif", ink)
+        for index, line in enumerate(lines):
+            paper.write((left + 39, y + index * _LINE), line, 10, "hand", ink)
+        y += max(len(lines), len(headings)) * _LINE + 6
+        paper.rule((left + 38, y - 6.8), (right - 5, y - 6.8), ink, 0.1)
+    paper.write((middle, foot - 10), say(text("Training only")), 20, "serif", RED, 0.5)
+
+
+PRINTERS = {"register": print_register, "results": print_results, "forms": print_forms}

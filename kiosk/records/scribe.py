@@ -76,6 +76,7 @@ def _merge(batch: Batch, later: Batch) -> None:
     del batch.journal[:-MOST_WAITING_ACTIONS]
     batch.entries += later.entries
     batch.results += later.results
+    batch.forms += later.forms
     for instrument, state in later.states.items():
         batch.states.pop(instrument, None)
         batch.states[instrument] = state

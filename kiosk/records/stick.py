@@ -8,12 +8,12 @@ from itertools import product
 from pathlib import Path
 
 from kiosk.errors import FileError, LineClearError
-from kiosk.records.export import Format, Subject, export, to_files
-from kiosk.records.store import Days, Store
+from kiosk.records.export import Format, export, to_files
+from kiosk.records.store import Days, Store, Subject
 from kiosk.records.tables import Request
 
 MOUNTS = (Path("/media"), Path("/run/media"))
-_SUBJECTS: tuple[Subject, ...] = ("register", "results")
+_SUBJECTS: tuple[Subject, ...] = ("register", "results", "forms")
 _FORMATS: tuple[Format, ...] = ("csv", "pdf")
 
 
@@ -31,7 +31,7 @@ class _Stopped(Exception):
 
 
 class Saving(threading.Thread):
-    """Registers and results, each as CSV and PDF, in a new folder."""
+    """Registers, results and forms, each as CSV and PDF, in a new folder."""
 
     def __init__(self, data_folder: Path, stick: Path, days: Days, language: str) -> None:
         super().__init__(name="saving", daemon=True)

@@ -13,6 +13,7 @@ import msgspec
 
 from kiosk.errors import FileError
 from kiosk.language import Text
+from kiosk.records.forms import Form
 from kiosk.records.register import Entry, Row, rule_up
 from kiosk.records.results import Mode, Result
 
@@ -20,6 +21,8 @@ FILE_NAME = "lineclear.sqlite3"
 FORMAT = 1
 JOURNAL_ROWS = 1_000_000
 """The journal keeps this many of the latest actions. The register is never cut."""
+
+Subject = Literal["register", "results", "forms"]
 
 _LAST = 2**62
 _decode_result = msgspec.json.Decoder(Result).decode
@@ -52,6 +55,11 @@ CREATE TRIGGER result_never_altered BEFORE UPDATE ON results
     BEGIN SELECT RAISE(ABORT, 'a result is never altered'); END;
 CREATE TRIGGER result_never_erased BEFORE DELETE ON results
     BEGIN SELECT RAISE(ABORT, 'a result is never erased'); END;
+CREATE TABLE forms (id INTEGER PRIMARY KEY, day TEXT NOT NULL, form TEXT NOT NULL);
+CREATE TRIGGER form_never_altered BEFORE UPDATE ON forms
+    BEGIN SELECT RAISE(ABORT, 'a form is never altered'); END;
+CREATE TRIGGER form_never_erased BEFORE DELETE ON forms
+    BEGIN SELECT RAISE(ABORT, 'a form is never erased'); END;
 CREATE TABLE state (
     id INTEGER PRIMARY KEY AUTOINCREMENT, instrument TEXT NOT NULL UNIQUE,
     section TEXT NOT NULL, exercise TEXT NOT NULL, people TEXT NOT NULL
@@ -111,6 +119,7 @@ class Batch:
     entries: list[Entry] = field(default_factory=list)
     states: dict[str, State] = field(default_factory=dict)
     results: list[Result] = field(default_factory=list)
+    forms: list[Form] = field(default_factory=list)
 
 
 class Store:
@@ -161,6 +170,8 @@ class Store:
                 "INSERT INTO results VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)",
                 map(_pack_result, batch.results),
             )
+            forms = [(it.time[:10], msgspec.json.encode(it).decode()) for it in batch.forms]
+            db.executemany("INSERT INTO forms VALUES (NULL, ?, ?)", forms)
             oldest = "(SELECT max(id) FROM journal) - ?"
             db.execute(f"DELETE FROM journal WHERE id <= {oldest}", [JOURNAL_ROWS])
 
@@ -180,8 +191,8 @@ class Store:
         with self._explaining():
             yield from self._db.execute(query, values) if self._format else ()
 
-    def count(self, table: Literal["register", "results"], days: Days) -> int:
-        """How many entries, or results, stand under these dates."""
+    def count(self, table: Subject, days: Days) -> int:
+        """How many entries, results or forms stand under these dates."""
         query = f"SELECT count(*) FROM {table} WHERE day BETWEEN ? AND ?"
         return sum(count for (count,) in self._select(query, *days.bounds))
 
@@ -218,6 +229,13 @@ class Store:
         query = "SELECT result FROM results WHERE day BETWEEN ? AND ? ORDER BY id"
         with self._explaining():
             yield from (_decode_result(it) for (it,) in self._select(query, *days.bounds))
+
+    def forms(self, days: Days) -> Iterator[Form]:
+        """Every form, in the order issued."""
+        query = "SELECT form FROM forms WHERE day BETWEEN ? AND ? ORDER BY id"
+        with self._explaining():
+            for (form,) in self._select(query, *days.bounds):
+                yield msgspec.json.decode(form, type=Form)
 
     def latest_results(self, count: int, before: int = _LAST) -> dict[int, Result]:
         """Results by their numbers, the latest first."""

@@ -1,9 +1,10 @@
-"""Registers and results as rows of words, for a spreadsheet or a printed page."""
+"""Registers, results and forms as rows of words, for a spreadsheet or a printed page."""
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from kiosk.language import Text, text
+from kiosk.records.forms import FORMS, Form
 from kiosk.records.register import ENDINGS, HEADINGS, Column, Row, rule_up
 from kiosk.records.results import MODES, Result
 from kiosk.records.store import Days, Store
@@ -33,6 +34,12 @@ class Request(NamedTuple):
         """Each result."""
         for result in self.store.results(self.days):
             yield result
+            self.advance(1)
+
+    def forms(self) -> Iterator[Form]:
+        """Each form."""
+        for form in self.store.forms(self.days):
+            yield form
             self.advance(1)
 
 
@@ -88,3 +95,14 @@ def results_table(request: Request) -> Iterator[list[str | int]]:
             *("" if watched else it.score, say(it.verdict), it.hints),
             "\n".join(fault_lines(request, it)),
         ]
+
+
+def forms_table(request: Request) -> Iterator[list[str | int]]:
+    """Headings, then a row for each form."""
+    say = request.say
+    first = text("Date"), text("Time"), text("Form"), text("Title"), text("No.")
+    yield [say(it) for it in (*first, text("Station"), text("By"), text("Filled in"))]
+    for it in request.forms():
+        blank, lines = FORMS[it.name], "\n".join(map(say, it.lines))
+        heading = it.time[:10], it.time[11:19], blank.number, say(blank.title), it.serial
+        yield [*heading, it.station, it.by, lines]

@@ -5,6 +5,7 @@ from dataclasses import replace
 from kiosk.drills import Player
 from kiosk.drills.steps import Attempt, Do, Expect, Ring, Start, parse_code, parse_step
 from kiosk.errors import FileError, WordError, pick
+from kiosk.records.forms import FORMS
 from kiosk.rulebook.procedure import MEDIA, Duty, Hold, Procedure, Say, Shunt, Step, Try, phase
 from kiosk.rulebook.sources import Source, Written
 from kiosk.rulebook.traffic import SHUNT_LIMITS
@@ -69,9 +70,10 @@ def _step(written: Written, kind: str, flip: bool) -> Step:
     turned = [_MIRROR.get(it.lower(), it) if flip else it for it in words]
     for medium in MEDIA:
         if words[1].lower() == medium:
+            form = pick(words.pop(2), "a form", FORMS) if medium == "fill" else ""
             if not (said := " ".join(words[2:]).strip()):
                 raise WordError("", f"what to {medium}")
-            return Say(pick(turned[0], "a station", ENDS), said, medium, written.wrong)
+            return Say(pick(turned[0], "a station", ENDS), said, medium, written.wrong, form)
     if words[0].lower() == "shunt":
         end = pick(turned[1], "a station", ENDS)
         return Shunt(end, pick(words[2], "a limit of shunting", SHUNT_LIMITS))

@@ -7,6 +7,7 @@ from typing import Any
 import msgspec
 
 from kiosk.language import Text, text
+from kiosk.records.forms import Form
 from kiosk.records.register import Entry, Event, book_date
 from kiosk.words import ENDS, Route, Shown
 
@@ -33,14 +34,14 @@ class Ledger(msgspec.Struct):
     last_line: int = 0
     day: str = ""
     """The date of the latest line, until that day is closed."""
-    orders: int = 0
-    """How many shunting orders have been made out."""
+    serials: dict[str, int] = {}
+    """How many of each form each end has made out."""
     open_lines: dict[str, tuple[int, str]] = {}
     """The ruled line for the train from each end, and its date."""
 
 
 class Clerk:
-    """Gathers new entries in `entries`, for whoever keeps them to take."""
+    """Gathers new `entries` and `forms`, for whoever keeps them to take."""
 
     def __init__(
         self, kind: str, route: Route, shown: Shown, ledger: Ledger, calendar: Calendar
@@ -48,6 +49,7 @@ class Clerk:
         self._kind, self._route, self._shown, self._calendar = kind, route, shown, calendar
         self.ledger = ledger
         self.entries: list[Entry] = []
+        self.forms: list[Form] = []
         self.on_duty: dict[str, str] = {}
         """The trainee at an end, whose name goes on its entries."""
         self.vet: Callable[[Entry], Entry | None] | None = None
@@ -98,6 +100,13 @@ class Clerk:
         for end in ends:
             self.write(end, line, "remark", ink="red", remark=words)
         return line
+
+    def blank(self, name: str, end: str) -> Form:
+        """The next form from this end's pad."""
+        serials, pad = self.ledger.serials, f"{end} {name}"
+        serials[pad] = serials.get(pad, 0) + 1
+        station, by = self._route.stations[end].name, self.on_duty.get(end, "")
+        return Form(name, serials[pad], self.now, self._kind, end, station, by)
 
     def close_day(self) -> None:
         """Rule the red line under a day that is over, with the tokens or counters at its end."""

@@ -15,12 +15,13 @@ MEDIA: tuple[Medium, ...] = get_args(Medium)
 
 @dataclass(frozen=True, slots=True)
 class Say:
-    """Words to pick: for the telephone, a question, the register, or the shunting order."""
+    """Words to pick: for the telephone, a question, the register, or a form."""
 
     end: str
     words: str
     medium: Medium = "say"
     wrong: tuple[str, ...] = ()
+    form: str = ""
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,6 +3,7 @@
 import msgspec
 
 from kiosk.language import Text, text
+from kiosk.records.forms import FORMS, Form
 from kiosk.rulebook.clerk import Clerk
 from kiosk.rulebook.private_numbers import Sheets
 from kiosk.rulebook.procedure import Duty, Medium, Say
@@ -15,7 +16,7 @@ _PROMPTS: dict[Medium, Text] = {
     "say": text("Pick what to say."),
     "answer": text("Pick the right answer."),
     "note": text("Pick what to write in the register, in red."),
-    "fill": text("Pick the next line of the order."),
+    "fill": text("Pick the next line of the form."),
 }
 
 
@@ -26,21 +27,11 @@ class Spoken(msgspec.Struct, frozen=True):
     words: Text
 
 
-class Order(msgspec.Struct):
-    """A shunting order, form T/806, as far as it is filled in."""
-
-    end: str
-    serial: int
-    day: str
-    lines: list[Text] = []
-    issued: bool = False
-
-
 class Call(msgspec.Struct, frozen=True):
     """The telephone and the papers, as a person needs them."""
 
     talk: list[Spoken]
-    order: Order | None = None
+    form: Form | None = None
     active: bool = False
     """Whether the telephone is in use."""
     speaker: str | None = None
@@ -58,7 +49,7 @@ class Telephone(msgspec.Struct):
     sheets: Sheets = msgspec.field(default_factory=Sheets)
     given: dict[str, int] = {}
     """The Private Number for the train from each end."""
-    order: Order | None = None
+    form: Form | None = None
     false_line: tuple[int, str] | None = None
     """A remark in the register that is waiting to be corrected."""
 
@@ -92,11 +83,11 @@ class Conversation:
 
     def call(self, duty: Duty | None, by_hand: bool, slipped: bool) -> Call:
         """What to show. A number that was only heard is told again after a slip."""
-        talk, order = self.state.talk, self.state.order
+        talk, form = self.state.talk, self.state.form
         if duty is None or not isinstance(say := duty.step, Say):
-            return Call(talk, order)
+            return Call(talk, form)
         if not by_hand:
-            return Call(talk, order, say.medium == "say")
+            return Call(talk, form, say.medium == "say")
         facts, spoken = self.facts(duty), say.medium == "say"
         to_hand = self.gives_number(duty) or not spoken or say.end == duty.sender
         if last_number(say.words) == "pn":
@@ -104,7 +95,7 @@ class Conversation:
         wanted = to_hand or slipped or not spoken
         reminder = facts.reminder(say, heard=not to_hand) if wanted else None
         prompt = facts.fill(duty.cue) if duty.cue else _PROMPTS[say.medium]
-        return Call(talk, order, spoken, say.end, say.medium, facts.choices(say), prompt, reminder)
+        return Call(talk, form, spoken, say.end, say.medium, facts.choices(say), prompt, reminder)
 
     def speak(self, duty: Duty, say: Say, choice: int | None, for_train: bool) -> Text | None:
         """Use one of the choices, or else the right words. Returns the words if they are wrong."""
@@ -122,26 +113,27 @@ class Conversation:
         elif say.medium == "note":
             line = self._clerk.remark(said, [say.end], state.false_line)
             state.false_line = None if said == right else line
-        elif say.medium == "fill" and said == right and state.order:
-            state.order.lines.append(said)
+        elif say.medium == "fill" and said == right and state.form:
+            state.form.lines.append(said)
         return None if said == right else said
 
     def follow(self, duty: Duty | None) -> None:
-        """Take a blank shunting order when one is due, and enter it once it is left."""
-        state, ledger, say = self.state, self._clerk.ledger, duty and duty.step
-        filling = isinstance(say, Say) and say.medium == "fill"
-        if isinstance(say, Say) and filling and (state.order is None or state.order.issued):
-            ledger.orders += 1
-            state.order = Order(say.end, ledger.orders, self._clerk.now[:10])
-        elif state.order and not filling and not state.order.issued:
-            state.order.issued, words = True, text("T/806 No. {n} issued.", n=state.order.serial)
-            for line in state.order.lines[:2]:
+        """Take a blank form when one is due, and enter it once it is left."""
+        form, say = self.state.form, duty and duty.step
+        wanted = (say.form, say.end) if isinstance(say, Say) and say.form else None
+        if form and not form.issued and wanted != (form.name, form.end):
+            form.issued = True
+            words = text("{form} No. {n} issued.", form=FORMS[form.name].number, n=form.serial)
+            for line in form.lines[:2]:
                 words = text("{before} {line}.", before=words, line=line)
-            self._clerk.remark(words, [state.order.end])
+            self._clerk.remark(words, [form.end])
+            self._clerk.forms.append(form)
+        if wanted and (form is None or form.issued):
+            self.state.form = self._clerk.blank(*wanted)
 
     def hang_up(self) -> None:
         """Clear the table for the next piece of work."""
-        self.state.talk, self.state.order, self.state.false_line = [], None, None
+        self.state.talk, self.state.form, self.state.false_line = [], None, None
 
     def _say(self, end: str, words: Text) -> None:
         self.state.talk = [*self.state.talk[1 - REMEMBERED_LINES :], Spoken(end, words)]

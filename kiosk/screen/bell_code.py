@@ -27,7 +27,12 @@ class BellCode(Layer):
             self, 0, 76, 17, "", theme.WHITE, "bold", width=_WIDTH, lines=2, leading=1.1
         )
 
-    def show(self, shown: Shown) -> None:
+    def forget(self) -> None:
+        """Show no code until the next is rung."""
+        self._strokes, self._hearer = {}, None
+        self._meaning.show(None)
+
+    def show(self, shown: Shown, unaided: bool) -> None:
         """Follow whichever bell rang last."""
         for end in ENDS:
             if self._strokes.setdefault(end, shown[end]["strokes"]) != shown[end]["strokes"]:
@@ -40,7 +45,7 @@ class BellCode(Layer):
         code = bell["heard"] if whole else bell["hearing"]
         there = text("{station} rang", station=self._route.name(ringer))
         self._who.show(text("You rang") if ringer == self._end else there)
-        self._meaning.show(meaning(code))
+        self._meaning.show(None if unaided else meaning(code))
         return self._draw(code, whole and bell["prolonged"] == "yes")
 
     def _draw(self, code: str, prolonged: bool) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import partial
 
 from kiosk.language import Text, text
+from kiosk.records.results import MODES
 from kiosk.screen import theme
 from kiosk.screen.artwork import Artwork
 from kiosk.screen.lettering import Label
@@ -20,7 +21,7 @@ class CoachBar(Layer):
     """A refusal takes the coach's place for a moment, and a wrong lever does until it is right."""
 
     def __init__(
-        self, parent: Layer, open_menu: Callable[[], None], turn_page: Callable[[], None]
+        self, parent: Layer, open_sheet: Callable[[str], None], turn_page: Callable[[], None]
     ) -> None:
         super().__init__(parent, 0, theme.BAR_TOP)
         height = self.ui.height - theme.BAR_TOP
@@ -63,7 +64,15 @@ class CoachBar(Layer):
         self._register = Button(self, "register", place(886, 114), text("Register"), turn_page, "r")
         self._show_me = asking("show-me", place(1008, 146), text("Show me"), "n")
         self._skip = asking("skip-wait", place(1008, 146), "", "n")
-        Button(self, "menu", place(1162, 106), text("Menu"), open_menu, "m")
+        self._hint = asking("hint", place(886, 114), text("Hint"), "r")
+        last = place(1162, 106)
+        self._menu = Button(self, "menu", last, text("Menu"), partial(open_sheet, "menu"), "m")
+        self._stop = asking("stop", last, text("End"), "m")
+        self._hand_in = Button(
+            self, "hand-in", last, text("Hand in"), partial(open_sheet, "hand_in")
+        )
+        staff = partial(open_sheet, "instructor")
+        self._call = Button(self, "instructor", place(12, theme.TARGET), text("Staff"), staff)
 
     def refuse(self, refusal: Refused) -> None:
         """Say why a control is locked."""
@@ -90,20 +99,32 @@ class CoachBar(Layer):
             words, colour = urgent.words, theme.AMBER
         if refusal := self.refusal:
             rule = text("Rule {rule}.", rule=refusal.rule) if refusal.rule else text("")
-            why = text("{rule} Next: {words}", rule=rule, words=words)
+            why = text("{rule} Next: {words}", rule=rule, words=words) if advice.steps else rule
             words, colour = refusal.words, theme.AMBER
+        self._show_buttons(view, two_desks, book_open)
         for wide, (layer, main, second) in self._texts.items():
-            layer.visible = wide != two_desks
+            layer.visible = wide != (self._register.visible or self._hint.visible)
             if layer.visible:
                 main.show(words, colour)
                 second.show(why.render(self.ui.language).strip() if why else "")
         self._notice.show(next((it.words for it in notices if not it.urgent), None))
         self._show_place(view)
-        self._home.visible = setup.wired_ends is None
-        self._register.visible = two_desks
-        self._register.show(text("Panel") if setup.virtual_panel else None, chosen=book_open)
-        self._skip.visible = line.time_release_ms is not None and not advice.yours
-        self._show_me.visible = bool(setup.people) and not self._skip.visible
+
+    def _show_buttons(self, view: View, two_desks: bool, book_open: bool) -> None:
+        setup, advice, line, taking = view.setup, view.advice, view.line, view.taking
+        assert setup and advice and line
+        mode = taking.mode if taking and taking.lesson else None
+        self._home.visible = setup.wired_ends is None and not mode
+        self._menu.visible, self._hand_in.visible = not mode, mode == "exam"
+        self._stop.visible = mode not in (None, "exam")
+        self._call.visible, self._hint.visible = bool(mode), mode == "practice"
+        self._register.visible = two_desks or mode == "exam"
+        other = text("Panel") if setup.virtual_panel else text("Register")
+        self._register.show(text("Write") if mode == "exam" else other, chosen=book_open)
+        waiting = line.time_release_ms is not None and not advice.yours
+        self._skip.visible = waiting and mode != "exam"
+        self._show_me.visible = bool(setup.people) and not waiting
+        self._show_me.show(text("Move on") if mode in ("practice", "exam") else text("Show me"))
         if line.time_release_ms is not None:
             left_s = max(0, math.ceil((line.time_release_ms - line.pace.now_ms()) / 1000))
             left = f"{left_s // 60}:{left_s % 60:02}"
@@ -114,10 +135,14 @@ class CoachBar(Layer):
             return
         self._progress.place(Box(0, 0, theme.WIDTH * advice.step / (advice.steps or 1), 4))
         where = text("Step {step} of {steps}", step=advice.step, steps=advice.steps)
-        if task := next(
-            (it for it in view.setup.tasks if (it.id, it.sender) == view.setup.task), None
-        ):
-            where = text("{task} · {step}", task=task.title, step=where)
+        tasks = (it.title for it in view.setup.tasks if (it.id, it.sender) == view.setup.task)
+        if (taking := view.taking) and taking.lesson:
+            lesson = text("{mode}: {title}", mode=MODES[taking.mode], title=taking.title)
+            where = text("{task} · {step}", task=lesson, step=where) if advice.steps else lesson
+        elif not advice.steps:
+            where = text("")
+        elif title := next(tasks, None):
+            where = text("{task} · {step}", task=title, step=where)
         if advice.rule:
             where = text("{where} · Rule {rule}", where=where, rule=advice.rule)
         self._where.show(where)

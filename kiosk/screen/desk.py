@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 
-from kiosk.language import text, verbatim
+from kiosk.language import Text, text, verbatim
 from kiosk.screen import theme
 from kiosk.screen.artwork import Artwork
 from kiosk.screen.bell_code import BellCode
@@ -120,21 +120,22 @@ class Desk(Layer):
             self._latched.discard(button)
             self._tags[button].visible = False
 
-    def seat(self, by_hand: bool) -> None:
+    def seat(self, by_hand: bool, caption: Text | None = None) -> None:
         """Say who works it. The robot's controls cannot be touched."""
         self._controls.visible = by_hand
-        self._who.show(text("Your station") if by_hand else text("The robot"))
+        self._who.show(caption or (text("Your station") if by_hand else text("The robot")))
         self._unlatch(set(self._latched))
         self._values = {}
+        self._code.forget()
 
-    def show(self, shown: Shown, on_telephone: bool) -> None:
-        """Follow the section."""
+    def show(self, shown: Shown, on_telephone: bool, unaided: bool = False) -> None:
+        """Follow the section. Someone who is `unaided` is not told what a bell code means."""
         was, lifted = self._values, "lifted" if on_telephone else "down"
         self._values = values = shown[self._end] | {"end": self._end, "telephone": lifted}
         self._unlatch({it for it in self._latched if (was.get(it), values[it]) == ("down", "up")})
         for drawing in self._drawings:
             drawing.show(values, at_once=not was)
-        self._code.show(shown)
+        self._code.show(shown, unaided)
 
     def refuse(self, step: str) -> None:
         """Show a control giving a little against its lock."""

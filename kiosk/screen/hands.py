@@ -41,12 +41,13 @@ class Hands:
         self._fingers: dict[object, _Finger] = {}
         self.focus = ""
         """The hotspot that Tab has reached, and Enter will work."""
+        self.touched_at = time.monotonic()
         self.end = "X"
         """With two desks in view, the one that letter keys work."""
 
     def down(self, finger: object, x: float, y: float) -> None:
         """A finger lands."""
-        self.focus = ""
+        self.focus, self.touched_at = "", time.monotonic()
         self._press(finger, topmost(self._hotspots(), x, y))
 
     def _press(self, finger: object, hotspot: Hotspot | None) -> None:
@@ -80,12 +81,12 @@ class Hands:
 
     def key_down(self, key: str, backwards: bool = False) -> None:
         """A key goes down. Its repeats are ignored."""
-        hotspots = reachable(self._hotspots())
+        hotspots, self.touched_at = reachable(self._hotspots()), time.monotonic()
         if key == "tab":
             names = list(dict.fromkeys(it.name for it in hotspots))[:: -1 if backwards else 1]
             after = names.index(self.focus) + 1 if self.focus in names else 0
             self.focus = names[after % len(names)] if names else ""
-        elif key == "e":
+        elif key == "e" and not any(it.key == key for it in hotspots):
             self.end = "Y" if self.end == "X" else "X"
         elif key == "enter" and any(it.name == self.focus for it in hotspots):
             self._press(key, next(it for it in reversed(hotspots) if it.name == self.focus))

@@ -1,6 +1,7 @@
 """The line above the instruments: stations, signals and trains."""
 
 from bisect import bisect
+from functools import cache
 
 from kivy.graphics import Scale
 
@@ -10,6 +11,7 @@ from kiosk.screen import theme
 from kiosk.screen.artwork import Artwork
 from kiosk.screen.lettering import Label
 from kiosk.screen.scene import Box, Layer, Slab
+from kiosk.screen.widgets import Shelf
 from kiosk.station.protocol import Line
 from kiosk.words import ENDS, Route, Shown, far
 
@@ -56,8 +58,14 @@ class LineView(Layer):
         self._trains: dict[str, Artwork] = {}
         for origin in reversed(ENDS):
             self._lay(origin, _BACK_RAIL if double and origin == "Y" else _RAIL)
+        self._shunter = cache(self._engine)
+        self._shunters = Shelf(self)
+        self._plates: dict[str, tuple[Layer, Label]] = {}
         for end in ENDS:
             self._name(end)
+            plate = Layer(self)
+            Slab(plate, Box(-32, -10, 64, 20), theme.NIGHT, 6, 0.85)
+            self._plates[end] = plate, Label(plate, 0, 0, 16, "", theme.WHITE, "bold", width=60)
         self._pill = Slab(self, Box(0, 0, 0, 0), theme.NIGHT, 17, 0.85)
         self._status = Label(self, 640, 25, 19, "", theme.WHITE, width=410)
 
@@ -69,6 +77,10 @@ class LineView(Layer):
             self._signals[end, signal] = Artwork(layer, "signal", x, rail + 2, 1, **{"as": signal})
         self._trains[origin] = Artwork(layer, "train", 0, rail, 1, **_PAINT[origin])
         self._trains[origin].visible = False
+
+    def _engine(self, end: str, incoming: bool) -> Artwork:
+        rail = _BACK_RAIL if self._double and (end == "Y") != incoming else _RAIL
+        return Artwork(_facing(self._shunters, end), "engine", 0, rail, engine="#3f7d3a")
 
     def _name(self, end: str) -> None:
         def across(x: float) -> float:
@@ -100,10 +112,22 @@ class LineView(Layer):
         trains = self._line.trains if self._line else {}
         now_ms = self._line.pace.now_ms() if self._line else 0
         for origin, drawing in self._trains.items():
+            plate, number = self._plates[origin]
             drawing.visible = origin in trains
+            plate.visible = drawing.visible and bool(trains[origin].number)
             if origin in trains:
-                drawing.move_to(_along(trains[origin].place(now_ms)), drawing.place[1])
-        return any(now_ms < train.end_ms for train in trains.values())
+                drawing.move_to(nose := _along(trains[origin].place(now_ms)), drawing.place[1])
+                x = nose - 106 if origin == "X" else theme.WIDTH - nose + 106
+                plate.move_to(x, drawing.place[1] - 20)
+                number.show(trains[origin].number)
+        moving, engine = list(trains.values()), self._line and self._line.shunter
+        self._shunters.visible = bool(engine)
+        if engine and self._line:
+            drawing = self._shunter(engine.bound_for, self._line.on_incoming_line)
+            drawing.move_to(_along(engine.place(now_ms)), drawing.place[1])
+            self._shunters.only(*(it for it in self._shunters.children if drawing in it.children))
+            moving.append(engine)
+        return any(now_ms < train.end_ms for train in moving)
 
     def _describe(self, shown: Shown) -> Text:
         busy = [end for end in ENDS if shown[end]["stage"] != "closed"]

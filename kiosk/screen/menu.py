@@ -24,7 +24,7 @@ def seat_title(seat: str, route: Route) -> Text:
 
 
 class Menu(Sheet):
-    """`open_sheet` is given "about" or "pin"."""
+    """`open_sheet` is given "lessons", "instructor", "about" or "pin"."""
 
     def __init__(self, parent: Layer, route: Route, open_sheet: Callable[[str], None]) -> None:
         super().__init__(parent, text("What would you like to do?"), 1060, 660)
@@ -40,9 +40,15 @@ class Menu(Sheet):
             )
         Label(self.body, 36, 116, 19, text("Task"), theme.MIST, "bold", align=0)
         Label(self.body, 568, 116, 19, text("Your place"), theme.MIST, "bold", align=0)
-        about, pin = partial(open_sheet, "about"), partial(open_sheet, "pin")
-        Button(self.body, "about", Box(564, 560, 228, theme.TARGET), text("About, and keys"), about)
-        Button(self.body, "technician", Box(800, 560, 228, theme.TARGET), text("Technician"), pin)
+        doors = {
+            "lessons": ("lessons", text("Lessons")),
+            "instructor": ("instructor", text("Instructor")),
+            "about": ("about", text("About, and keys")),
+            "technician": ("pin", text("Technician")),
+        }
+        for index, (name, (sheet, words)) in enumerate(doors.items()):
+            box = Box(564 + 236 * (index % 2), 484 + 84 * (index // 2), 228, theme.TARGET)
+            Button(self.body, name, box, words, partial(open_sheet, sheet))
 
     def show(self, setup: Setup) -> None:
         """List this instrument's tasks."""

@@ -1,4 +1,4 @@
-"""The telephone conversation, and the replies to pick from."""
+"""The telephone conversation, or a question, and the replies to pick from."""
 
 from collections.abc import Callable
 from functools import partial
@@ -13,6 +13,7 @@ from kiosk.station.protocol import Reply
 from kiosk.words import Route
 
 _LINES, _LINE_PITCH, _REPLIES, _REPLY_PITCH = 5, 54, 3, 81
+_HEADINGS = {"answer": text("Check"), "note": text("Register"), "fill": text("Form")}
 
 
 class PhoneCard(Card):
@@ -22,6 +23,8 @@ class PhoneCard(Card):
         super().__init__(parent)
         self._end, self._route = end, route
         self._title = Label(self, 30, 31, 20, "", theme.AMBER, "bold", align=0, width=580)
+        self._question = Label(self, 30, 108, 24, "", theme.WHITE, "bold", 0, 580, 4, 1.15)
+        self._reminder = Label(self, 30, 184, 18, "", theme.MIST, "sans", 0, 580)
         self._lines = []
         for row in range(_LINES):
             layer = Layer(self, 24, 54 + row * _LINE_PITCH)
@@ -42,9 +45,13 @@ class PhoneCard(Card):
         idle = (
             text("Block telephone") if call.talk or call.active else text("Nobody is on the line.")
         )
-        self._title.show((call.reminder or text("Pick what to say.")) if replies else idle)
+        spoken = call.medium == "say" or not replies
+        heading = (call.reminder or call.prompt) if spoken else _HEADINGS[call.medium]
+        self._title.show(heading if replies else idle)
         top = 447 - _REPLY_PITCH * len(replies)
-        talk = call.talk[-min(_LINES, (top - 54) // _LINE_PITCH) :]
+        self._question.show(None if spoken else call.prompt)
+        self._reminder.show(None if spoken else call.reminder)
+        talk = call.talk[-min(_LINES, (top - 54) // _LINE_PITCH) :] if spoken else []
         for index, (layer, bubble, who, words) in enumerate(self._lines):
             layer.visible = index < len(talk)
             if layer.visible:
@@ -57,4 +64,4 @@ class PhoneCard(Card):
             if button.visible:
                 button.show(replies[index], chosen=True)
                 button.move_to(24, top + index * _REPLY_PITCH)
-        self._close.visible = not call.active
+        self._close.visible = not (call.active or replies)

@@ -1,86 +1,140 @@
 """The Train Signal Register, as a ruled book."""
 
+from collections.abc import Callable
 from datetime import date
+from functools import cached_property, partial
 
-from kiosk.language import Text, text
-from kiosk.records.register import HEADINGS, SHOWN_ROWS, Row
+from kiosk.language import Text, text, verbatim
+from kiosk.records.register import ENDINGS, HEADINGS, SHOWN_ROWS, Row, book_date, columns
 from kiosk.screen import theme
+from kiosk.screen.archive import look_up
 from kiosk.screen.lettering import Label
 from kiosk.screen.scene import Box, Hotspot, Layer, Slab
-from kiosk.words import Route, far
+from kiosk.screen.widgets import Button
+from kiosk.words import Route, far, has_tokens
 
-_LEFT, _WIDTH, _TOP, _PITCH = 26, 588, 116, 46
-_COLUMNS = {
-    "way": (text("Going or coming"), 88),
-    "train": (text("Train"), 80),
-    "pn": (text("Private No."), 66),
-    "clear": (text("Line Clear"), 74),
-    "token": (text("Token"), 66),
-    "in": (text("Entered"), 74),
-    "out": (text("Out"), 78),
-    "left": (text("Tokens left"), 62),
-}
+_LEFT, _WIDTH, _TOP, _PITCH = 26, 588, 122, 46
+_WIDTHS = {"way": 88, "train": 80, "private-number": 66, "token": 66, "tokens-left": 62, "out": 78}
+
+
+def way(row: Row, there: str) -> Text | None:
+    """Where a line's train was going to, or coming from."""
+    ways = {"going": text("to {there}", there=there), "coming": text("from {there}", there=there)}
+    return ways.get(row.direction or "")
+
+
+class _Cell(Layer):
+    """One place to write in. A correction stands above what it strikes through."""
+
+    def __init__(self, parent: Layer, x: float, row: int, width: float, align: float) -> None:
+        super().__init__(parent, x, _TOP + (row + 0.5) * _PITCH)
+        self._shape = align, width
+        self._plain = Label(self, 0, 0, 20, "", theme.BLUE_INK, "hand", align, width, 2, 1.0)
+
+    @cached_property
+    def _corrected(self) -> tuple[Layer, Label, Label, Slab]:
+        layer = Layer(self)
+        above, below = (
+            Label(layer, 0, y, 17, "", theme.BLUE_INK, "hand", *self._shape) for y in (-10, 11)
+        )
+        return layer, above, below, Slab(layer, Box(0, 0, 0, 0), theme.BLUE_INK)
+
+    def show(self, words: Text | str | None, struck: Text | str | None, ink: str) -> None:
+        self._plain.show(None if struck else words, ink)
+        if struck or self.children:
+            layer, above, below, stroke = self._corrected
+            layer.visible = bool(struck)
+            above.show(words, ink)
+            below.show(struck, ink)
+            stroke.place(Box(-below.width * self._shape[0] - 2, 12, below.width + 4, 1.5))
+            stroke.paint(ink)
 
 
 class RegisterBook(Layer):
-    """One station's latest lines."""
+    """One station's book. It lies open at the latest lines, and turns back through the rest."""
 
-    def __init__(self, parent: Layer, end: str, route: Route, tokens: bool) -> None:
+    def __init__(
+        self, parent: Layer, kind: str, end: str, route: Route, open_sheet: Callable[[], None]
+    ) -> None:
         super().__init__(parent)
-        self._there = route.stations[far(end)].code
+        self._book, self._there = (kind, end), route.stations[far(end)].code
         self._subtitle = {"here": route.name(end), "there": route.name(far(end))}
-        self._rows: list[Row] | None = None
+        self._latest, self._older = list[Row](), list[Row]()
+        self._drawn: list[Row] | None = None
         self.hotspots.append(Hotspot("", Box(0, 0, theme.DESK_WIDTH, theme.DESK_HEIGHT)))
         Slab(self, Box(6, -1, 628, 461), "#5a2418", 12)
-        Slab(self, Box(18, 10, 604, 438), theme.PAPER, 4)
-        Label(self, 320, 33, 21, text("TRAIN SIGNAL REGISTER"), theme.INK, "serif")
-        self._heading = Label(self, 320, 58, 16, "", "#5b4a30", "hand", width=560)
-        columns = {k: it for k, it in _COLUMNS.items() if tokens or k not in ("token", "left")}
-        stretch, left = _WIDTH / sum(width for _, width in columns.values()), float(_LEFT)
-        self._cells: dict[str, list[Label]] = {}
-        for name, (heading, width) in columns.items():
+        Slab(self, Box(18, 6, 604, 444), theme.PAPER, 4)
+        Label(self, 290, 31, 20, text("TRAIN SIGNAL REGISTER"), theme.INK, "serif", width=330)
+        self._heading = Label(self, 290, 57, 16, "", "#5b4a30", "hand", width=336)
+        self._rule(["way", *columns(has_tokens(kind))])
+
+        def tab(name: str, x: float, width: float, words: Text, act: Callable[[], None]) -> Button:
+            box = Box(x, 3, width, theme.TARGET)
+            return Button(self, f"{end} {name}", box, words, act, size=16, on_paper=True)
+
+        tab("numbers", 20, 98, text("Private Numbers"), open_sheet)
+        self._back = tab("older", 460, 80, text("Older"), partial(self._turn, True))
+        self._on = tab("newer", 540, 80, text("Newer"), partial(self._turn, False))
+
+    def _rule(self, names: list[str]) -> None:
+        headings = {"way": text("Going or coming")} | {str(k): it for k, it in HEADINGS.items()}
+        stretch, left = _WIDTH / sum(_WIDTHS.get(it, 74) for it in names), float(_LEFT)
+        self._cells: dict[str, list[_Cell]] = {}
+        for name in names:
+            width = _WIDTHS.get(name, 74) * stretch
             if left > _LEFT:
-                Slab(self, Box(left, 74, 1, 364), "#d9a59a")
-            middle, room = left + width * stretch / 2, width * stretch - 6
-            Label(
-                self, middle, 95, 15, heading, theme.INK, "serif", width=room, lines=2, leading=1.1
-            )
-            self._cells[name] = [self._cell(middle, row, room, 0.5) for row in range(SHOWN_ROWS)]
-            left += width * stretch
-        for y in (74, *range(_TOP, 440, _PITCH)):
+                Slab(self, Box(left, 80, 1, 364), "#d9a59a")
+            middle, room = left + width / 2, width - 6
+            Label(self, middle, 101, 15, headings[name], theme.INK, "serif", 0.5, room, 2, 1.1)
+            self._cells[name] = [_Cell(self, middle, n, room, 0.5) for n in range(SHOWN_ROWS)]
+            left += width
+        for y in (80, *range(_TOP, 446, _PITCH)):
             Slab(self, Box(_LEFT, y, _WIDTH, 1), "#9fb4cb")
-        self._remarks: list[tuple[Slab, Label]] = []
-        for row in range(SHOWN_ROWS):
-            blank = Slab(self, Box(_LEFT, _TOP + row * _PITCH + 2, _WIDTH, _PITCH - 3), theme.PAPER)
-            self._remarks.append((blank, self._cell(_LEFT + 8, row, _WIDTH - 16, 0)))
+        self._remarks: list[tuple[Slab, Slab, _Cell]] = []
+        for row, top in enumerate(range(_TOP, 440, _PITCH)):
+            blank = Slab(self, Box(_LEFT, top + 2, _WIDTH, _PITCH - 3), theme.PAPER)
+            closing = Slab(self, Box(_LEFT, top + _PITCH - 2, _WIDTH, 3), theme.RED_INK)
+            self._remarks.append((blank, closing, _Cell(self, _LEFT + 8, row, _WIDTH - 16, 0)))
 
-    def _cell(self, x: float, row: int, width: float, align: float) -> Label:
-        y = _TOP + (row + 0.5) * _PITCH
-        return Label(self, x, y, 20, "", theme.BLUE_INK, "hand", align, width, 2, 1.0)
-
-    def show(self, rows: list[Row]) -> None:
-        """Write up the page."""
-        today = f"{date.today():%d.%m.%Y}"
-        self._heading.show(
-            text("{here} · section to {there} · {date}", date=today, **self._subtitle)
-        )
-        if rows == self._rows:
+    def _turn(self, back: bool) -> None:
+        if not (rows := self._older or self._latest):
             return
-        self._rows = rows
-        for index, (blank, remark) in enumerate(self._remarks):
-            row = rows[index] if index < len(rows) else Row(0)
-            red = row.red
-            for name, words in self._words(row).items():
-                if name in self._cells:
-                    self._cells[name][index].show(words, theme.RED_INK if red else theme.BLUE_INK)
-            blank.paint(theme.PAPER, float(bool(row.remarks)))
-            words = text("{at}  {it}", at=row.at, it=row.remarks[-1]) if row.remarks else None
-            remark.show(words or None, theme.RED_INK)
+        kind, end = self._book
+        before, after = rows[0].line, None if back else rows[-1].line
+        found = look_up(self.ui, lambda store: store.rows(kind, end, SHOWN_ROWS, before, after))
+        if found or not back:
+            self._older = found if found and found[-1].line < self._latest[-1].line else []
 
-    def _words(self, row: Row) -> dict[str, Text | str | None]:
-        ways = {
-            "going": text("to {there}", there=self._there),
-            "coming": text("from {there}", there=self._there),
-        }
-        cells = dict(zip(list(_COLUMNS)[1:], map(row.cells.get, HEADINGS), strict=True))
-        return {"way": ways.get(row.direction or ""), **cells}
+    def show(self, latest: list[Row]) -> None:
+        """Write up the page. A new entry turns the book to its end again."""
+        if latest != self._latest:
+            self._latest, self._older = latest, []
+        rows = self._older or latest
+        day = book_date(rows[-1].day if rows else date.today().isoformat())
+        self._heading.show(text("{here} · section to {there} · {date}", date=day, **self._subtitle))
+        self._back.visible = len(rows) == SHOWN_ROWS and rows[0].line > 1
+        self._on.visible = bool(self._older)
+        if rows != self._drawn:
+            self._drawn = rows
+            for index in range(SHOWN_ROWS):
+                self._write(index, rows[index] if index < len(rows) else Row(0))
+
+    def _write(self, index: int, row: Row) -> None:
+        ink, going = theme.RED_INK if row.red else theme.BLUE_INK, way(row, self._there)
+        if row.struck and row.by:
+            initials = verbatim("".join(word[0] for word in row.by.split()[:3]))
+            going = text("{way} ({initials})", way=going or "", initials=initials)
+        self._cells["way"][index].show(going, None, ink)
+        for column in HEADINGS:
+            words: Text | str = row.cells.get(column, "")
+            if column == "out" and row.ending:
+                words = text("{at} {ending}", at=words, ending=ENDINGS[row.ending])
+            if column in self._cells:
+                self._cells[column][index].show(words, row.struck.get(column, [""])[-1], ink)
+        blank, closing, cell = self._remarks[index]
+        blank.paint(theme.PAPER, float(bool(row.remarks)))
+        closing.paint(theme.RED_INK, float(row.closes_day))
+        *_, struck, last = None, None, *row.remarks
+        if last and not row.closes_day:
+            last = text("{at}  {it}", at=row.at, it=last)
+        cell.show(last, struck, theme.RED_INK)

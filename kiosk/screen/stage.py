@@ -2,7 +2,8 @@
 
 import math
 import time
-from functools import cached_property
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 from kiosk.language import text
 from kiosk.screen import theme
@@ -13,10 +14,13 @@ from kiosk.screen.menu import About, Menu
 from kiosk.screen.pin_pad import PinPad
 from kiosk.screen.scene import Box, Halo, Hotspot, Layer, Slab, Ui
 from kiosk.screen.technician import TechnicianPage
-from kiosk.screen.widgets import Sheet
-from kiosk.screen.work_page import Shelf, WorkPage
-from kiosk.station.protocol import VERSION, View
+from kiosk.screen.widgets import Confirm, Sheet, Shelf
+from kiosk.screen.work_page import WorkPage
+from kiosk.station.protocol import VERSION, Ask, Setup, View
 from kiosk.words import Route
+
+if TYPE_CHECKING:
+    from kiosk.screen.school import School
 
 PULSES_S = 6.0
 """The glow then holds steady, so that an idle screen draws no frames."""
@@ -37,6 +41,7 @@ class Stage(Layer):
         self._lit: object = None
         self._lit_at = 0.0
         self._commissioning = False
+        self._school: School | None = None
 
     @cached_property
     def _notice(self) -> tuple[Layer, Label]:
@@ -50,7 +55,7 @@ class Stage(Layer):
 
     @cached_property
     def _work(self) -> WorkPage:
-        return WorkPage(self._pages, self._route, lambda: self._open("menu"))
+        return WorkPage(self._pages, self._route, self._open)
 
     @cached_property
     def _technician(self) -> TechnicianPage:
@@ -68,8 +73,32 @@ class Stage(Layer):
     def _pin(self) -> PinPad:
         return PinPad(self._sheets, instructor=False)
 
+    @cached_property
+    def _hand_in(self) -> Confirm:
+        why = text("It is marked as it stands. Anything that is not done yet counts against you.")
+        stop = partial(self.ui.send, Ask("stop"))
+        return Confirm(self._sheets, text("Hand in the exam?"), why, text("Hand it in"), stop)
+
     def _open(self, name: str) -> None:
-        self._sheets.only(getattr(self, f"_{name}"))
+        if name not in ("lessons", "instructor"):
+            self._sheets.only(getattr(self, f"_{name}"))
+        elif self._view.setup:
+            self._enrol(self._view.setup).go(name)
+
+    def _enrol(self, setup: Setup) -> "School":
+        """Most visitors never take a lesson, so its pages are not even imported until one does."""
+        from kiosk.screen.school import School
+
+        self._school = self._school or School(self._pages, self._sheets, setup)
+        return self._school
+
+    def _school_page(self, view: View) -> Layer | None:
+        if not (view.setup and view.taking and view.progress):
+            return None
+        if not (self._school or view.taking.result):
+            return None
+        idle_s = time.monotonic() - self.hands.touched_at
+        return self._enrol(view.setup).page(view.taking, view.progress, idle_s)
 
     def show(self, view: View) -> None:
         """Follow the station. Call it after each touch too, and every so often."""
@@ -84,7 +113,7 @@ class Stage(Layer):
 
     def _show_page(self, view: View, sheet: Layer | None) -> list[str]:
         setup, progress = view.setup, view.progress
-        mine = self._commissioning or isinstance(sheet, PinPad)
+        mine = self._commissioning or (isinstance(sheet, PinPad) and not sheet.instructor)
         self._commissioning = bool(mine and progress and progress.checks)
         if isinstance(sheet, Sheet) and (not progress or progress.checks):
             sheet.close()
@@ -98,6 +127,9 @@ class Stage(Layer):
             return self._technician.glow(progress)
         elif progress.checks:
             words = text("A technician is testing this kiosk.")
+        elif page := self._school_page(view):
+            self._pages.only(page)
+            return []
         elif setup.at_home:
             self._route = setup.route
             self._pages.only(self._home)

@@ -1,6 +1,7 @@
-"""Buttons, cards and sheets."""
+"""Buttons, cards, sheets and shelves."""
 
 from collections.abc import Callable
+from functools import partial
 
 from kiosk.language import Text, text
 from kiosk.screen import theme
@@ -20,11 +21,14 @@ class Button(Layer):
         act: Callable[[], None],
         key: str = "",
         size: float = 20,
+        on_paper: bool = False,
     ) -> None:
         super().__init__(parent, box.x, box.y)
         inside, self._act, self._chosen = Box(0, 0, box.width, box.height), act, False
-        self._slab = Slab(self, inside, theme.STONE, 14)
-        self._label = Label(self, *inside.centre, size, words, width=box.width - 20, lines=2)
+        self._face, self._ink = ("#e6d9b6", theme.INK) if on_paper else (theme.STONE, theme.CREAM)
+        self._slab = Slab(self, inside.grown(-5 * on_paper), self._face, 14)
+        room = box.width - (16 if on_paper else 20)
+        self._label = Label(self, *inside.centre, size, words, self._ink, width=room, lines=2)
         self.hotspots.append(Hotspot(name, inside, self._press, self._paint, key=key))
 
     def show(self, words: Text | str | None = None, chosen: bool = False) -> None:
@@ -35,12 +39,53 @@ class Button(Layer):
         self._paint()
 
     def _press(self) -> None:
-        self._slab.paint(theme.AMBER if self._chosen else theme.SLATE)
+        self._slab.paint(theme.AMBER if self._chosen or self._ink == theme.INK else theme.SLATE)
         self._act()
 
     def _paint(self) -> None:
-        self._slab.paint(theme.CREAM if self._chosen else theme.STONE)
-        self._label.show(self._label.words, theme.NIGHT if self._chosen else theme.CREAM)
+        self._slab.paint(theme.CREAM if self._chosen else self._face)
+        self._label.show(self._label.words, theme.NIGHT if self._chosen else self._ink)
+
+
+class Pager(Layer):
+    """Two buttons with the page's number between them. `turned` is called after either."""
+
+    def __init__(
+        self,
+        parent: Layer,
+        name: str,
+        x: float,
+        y: float,
+        back: Text,
+        on: Text,
+        turned: Callable[[], None],
+    ) -> None:
+        super().__init__(parent, x, y)
+        self.page, self._turned = 0, turned
+        self._back = Button(self, f"{name} back", Box(0, 0, 150, 76), back, partial(self._turn, -1))
+        self._on = Button(self, f"{name} on", Box(330, 0, 150, 76), on, partial(self._turn, 1))
+        self._number = Label(self, 240, 38, 20, "", theme.MIST, width=164)
+
+    def _turn(self, by: int) -> None:
+        self.page += by
+        self._turned()
+
+    def show(self, pages: int) -> int:
+        """Take the number of pages, and give the one that is open, from 0."""
+        self.page = max(0, min(self.page, pages - 1))
+        self.visible = pages > 1
+        self._back.visible, self._on.visible = self.page > 0, self.page < pages - 1
+        self._number.show(text("Page {n} of {all}", n=self.page + 1, all=pages))
+        return self.page
+
+
+class Shelf(Layer):
+    """Things of one sort. Each is made when first wanted and then kept, since remaking leaks."""
+
+    def only(self, *wanted: Layer) -> None:
+        """Show these, and hide the rest."""
+        for child in self.children:
+            child.visible = child in wanted
 
 
 class Card(Layer):
@@ -66,10 +111,25 @@ class Sheet(Layer):
         self.body = Layer(self, (screen.width - width) / 2, (screen.height - height) / 2)
         Slab(self.body, Box(0, 0, width, height), theme.SLATE, 22)
         self.body.hotspots.append(Hotspot("", Box(0, 0, width, height)))
-        Label(self.body, 32, 54, 30, title, theme.WHITE, "bold", align=0, width=width - 190)
+        self.title = Label(self.body, 32, 54, 30, title, theme.WHITE, "bold", 0, width - 190)
         place = Box(width - 136, 16, 120, theme.TARGET)
         Button(self.body, "close", place, text("Close"), self.close, "escape")
 
     def close(self) -> None:
         """Put it away."""
         self.visible = False
+
+
+class Confirm(Sheet):
+    """Asks before something that cannot be undone."""
+
+    def __init__(self, parent: Layer, title: Text, why: Text, yes: Text, act: Callable[[], None]):
+        super().__init__(parent, title, 720, 330)
+        self._act = act
+        Label(self.body, 32, 148, 22, why, align=0, width=656, lines=3)
+        Button(self.body, "no", Box(32, 222, 320, 84), text("Go on working"), self.close, "n", 22)
+        Button(self.body, "yes", Box(368, 222, 320, 84), yes, self._yes, "y", 22).show(chosen=True)
+
+    def _yes(self) -> None:
+        self.close()
+        self._act()

@@ -148,7 +148,9 @@ class Work:
             return written
         self._written = State(self.kind, self.section.snapshot(), saved, "".join(people))
         journal, self._journal = self._journal, []
-        scribe.write(Batch(journal, entries, {self.kind: self._written}, list(exercise.results)))
+        forms, exercise.clerk.forms = exercise.clerk.forms, []
+        states = {self.kind: self._written}
+        scribe.write(Batch(journal, entries, states, list(exercise.results), forms))
         exercise.results.clear()
         return self._written
 

@@ -205,7 +205,7 @@ class Attempt:
         """The coach's line, with as much left out as the mode asks."""
         sitting, guide = self.sitting, self.guide
         if sitting.stage == "writing":
-            why = text("Touch a box in the register to write in it, or to correct it.")
+            why = text("Pick a column, type it in, and touch Write. Writing again corrects it.")
             return Advice(words=text("Finish the register, and hand it in."), why=why)
         if guide.wanted is None:
             return Advice(words=text("That is the end of the lesson."))

@@ -69,7 +69,7 @@ class Tutor(Exercise):
 
     def stop(self) -> None:
         """Hand in an exam as it stands. Any other lesson is just dropped."""
-        if self._attempt and self._attempt.sitting.mode == "exam":
+        if self._attempt and self._attempt.sitting.mode == "exam" and not self.taking().result:
             self._attempt.finish()
         else:
             self.leave()

@@ -1,0 +1,97 @@
+"""The pages around a lesson: choosing it, its result, and the instructor's screen."""
+
+import time
+from functools import cached_property
+
+from kiosk.records.results import Result
+from kiosk.screen.instructor_page import InstructorPage
+from kiosk.screen.lessons_page import LessonsPage
+from kiosk.screen.pin_pad import PinPad
+from kiosk.screen.result_page import ResultPage
+from kiosk.screen.scene import Layer
+from kiosk.screen.widgets import Shelf
+from kiosk.station.protocol import Ask, Progress, Setup
+from kiosk.teaching.sitting import Taking
+
+FORGOTTEN_S = 180
+"""Left untouched for this long, a page is closed, so that the next person finds no name or PIN."""
+
+
+class School:
+    """It knows which of its pages is open, if any is."""
+
+    def __init__(self, pages: Shelf, sheets: Shelf, setup: Setup) -> None:
+        self._pages, self._sheets, self._setup = pages, sheets, setup
+        self._browsing = self._instructing = False
+        self._reviewed: Result | None = None
+        self._admitted, self._shown_at = 0, 0.0
+        self._shown: Layer | None = None
+
+    @cached_property
+    def _lessons(self) -> LessonsPage:
+        return LessonsPage(self._pages, self._sheets, self._setup, self.go)
+
+    @cached_property
+    def _result(self) -> ResultPage:
+        return ResultPage(self._pages, self._setup.route, self._leave_result)
+
+    @cached_property
+    def _instructor(self) -> InstructorPage:
+        return InstructorPage(self._pages, self._sheets, self._review, self._leave_instructor)
+
+    @cached_property
+    def _pin(self) -> PinPad:
+        return PinPad(self._sheets, instructor=True)
+
+    def go(self, to: str) -> None:
+        """To "lessons", to the "instructor" by way of the PIN, or with "" away."""
+        self._sheets.only(*[self._pin] if to == "instructor" else [])
+        if to == "lessons":
+            self._browsing = True
+            self._pages.ui.send(Ask("home"))
+        elif not to and self._browsing:
+            self._browsing, self._lessons.trainee = False, ""
+
+    def _review(self, result: Result) -> None:
+        self._reviewed = result
+
+    def _leave_result(self) -> None:
+        if not self._reviewed:
+            self._pages.ui.send(Ask("stop"))
+        self._reviewed = None
+
+    def _leave_instructor(self) -> None:
+        self._instructing, self._reviewed = False, None
+
+    def page(self, taking: Taking, progress: Progress, idle_s: float) -> Layer | None:
+        """The page to show, brought up to date."""
+        asking = "_pin" in vars(self) and self._pin.visible
+        if asking and progress.admitted != self._admitted:
+            self._pin.close()
+            self._instructing = True
+            self._instructor.refresh()
+        self._admitted = progress.admitted
+        if self._shown and min(idle_s, time.monotonic() - self._shown_at) > FORGOTTEN_S:
+            self._forget(taking)
+        was, self._shown = self._shown, self._choose(taking)
+        if self._shown is not was:
+            self._shown_at = time.monotonic()
+        if self._shown is not was and isinstance(self._shown, LessonsPage):
+            self._shown.refresh()
+        return self._shown
+
+    def _forget(self, taking: Taking) -> None:
+        if not (self._instructing and self._instructor.saving.busy):
+            self._leave_instructor()
+            self.go("")
+        if taking.result and not self._instructing:
+            self._leave_result()
+
+    def _choose(self, taking: Taking) -> Layer | None:
+        if result := self._reviewed or (None if self._instructing else taking.result):
+            self._result.show(result, own=not self._reviewed)
+            return self._result
+        if self._instructing:
+            self._instructor.saving.show()
+            return self._instructor
+        return self._lessons if self._browsing and not taking.lesson else None
