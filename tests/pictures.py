@@ -27,6 +27,12 @@ def main(folder):
             take_a_step(kiosk)
         kiosk.until(lambda: kiosk.says("TRAIN SIGNAL REGISTER"))
         kiosk.screenshot(PICTURES / "neale.png")
+        for name in ("menu", "lessons", "tab sge", "lesson sge-send", "mode exam", "key 7", "done"):
+            kiosk.tap(name)
+        kiosk.wait_for("^Exam")
+        for name in ("show-me", "X sm-key", "X lss-lever", "hand-in", "yes", "fault 1"):
+            kiosk.tap(name)
+        kiosk.screenshot(PICTURES / "result.png")
 
 
 if __name__ == "__main__":

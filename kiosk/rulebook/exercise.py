@@ -210,7 +210,7 @@ class Exercise:
         if self.shown[sender].get("tokens") == "0" and self.shown[sender]["stage"] == "closed":
             procedure = self._find("", far(sender))
         self.guide.begin(procedure)
-        self._saved.next_task = None
+        self._saved.next_task = self._rest_ends_ms = None
         self.talk.hang_up()
         if procedure.sender != sender:
             station = self.route.name(sender)

@@ -7,7 +7,7 @@ from kiosk.records.forms import FORMS, Form
 from kiosk.rulebook.clerk import Clerk
 from kiosk.rulebook.private_numbers import Sheets
 from kiosk.rulebook.procedure import Duty, Medium, Say
-from kiosk.rulebook.sentences import Facts, last_number
+from kiosk.rulebook.sentences import MOST_CHOICES, Facts, last_number
 from kiosk.rulebook.traffic import Traffic
 from kiosk.words import Route, Shown, far
 
@@ -40,6 +40,8 @@ class Call(msgspec.Struct, frozen=True):
     replies: list[Text] = []
     prompt: Text | None = None
     reminder: Text | None = None
+    tried: list[int] = []
+    """The replies that have been picked, and were wrong."""
 
 
 class Telephone(msgspec.Struct):
@@ -62,6 +64,7 @@ class Conversation:
     ) -> None:
         self.state, self._route, self._shown = state, route, shown
         self._traffic, self._clerk = traffic, clerk
+        self._tried: list[Text] = []
 
     def facts(self, duty: Duty) -> Facts:
         """What is known to whoever does this step."""
@@ -95,7 +98,9 @@ class Conversation:
         wanted = to_hand or slipped or not spoken
         reminder = facts.reminder(say, heard=not to_hand) if wanted else None
         prompt = facts.fill(duty.cue) if duty.cue else _PROMPTS[say.medium]
-        return Call(talk, form, spoken, say.end, say.medium, facts.choices(say), prompt, reminder)
+        replies = facts.choices(say)
+        tried = [index for index, it in enumerate(replies) if it in self._tried and slipped]
+        return Call(talk, form, spoken, say.end, say.medium, replies, prompt, reminder, tried)
 
     def speak(self, duty: Duty, say: Say, choice: int | None, for_train: bool) -> Text | None:
         """Use one of the choices, or else the right words. Returns the words if they are wrong."""
@@ -115,6 +120,7 @@ class Conversation:
             state.false_line = None if said == right else line
         elif say.medium == "fill" and said == right and state.form:
             state.form.lines.append(said)
+        self._tried = [] if said == right else [*self._tried[-MOST_CHOICES:], said]
         return None if said == right else said
 
     def follow(self, duty: Duty | None) -> None:

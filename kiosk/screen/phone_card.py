@@ -62,6 +62,7 @@ class PhoneCard(Card):
         for index, button in enumerate(self._replies):
             button.visible = index < len(replies)
             if button.visible:
-                button.show(replies[index], chosen=True)
+                wrong, reply = index in call.tried, replies[index]
+                button.show(text("Not: {words}", words=reply) if wrong else reply, not wrong)
                 button.move_to(24, top + index * _REPLY_PITCH)
         self._close.visible = not (call.active or replies)

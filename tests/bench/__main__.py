@@ -7,9 +7,9 @@ from pathlib import Path
 
 import structlog
 
-from tests.bench import beats, core, edges, window
+from tests.bench import beats, core, edges, records, window
 
-GROUPS = {"edges": edges.rows, "beats": beats.rows, "core": core.rows, "window": window.rows}
+GROUPS = {it.__name__.split(".")[-1]: it.rows for it in (edges, beats, core, records, window)}
 
 structlog.configure(logger_factory=structlog.ReturnLoggerFactory())
 print("| Measure | Line Clear | Baseline | Target | |\n|---|---|---|---|---|")

@@ -14,7 +14,7 @@ def take_a_step(kiosk):
         )
         return replies or seen["glow"] or skip
 
-    targets = kiosk.until(lambda: asked() or kiosk.says("Well worked|line is closed"))
+    targets = kiosk.until(lambda: asked() or kiosk.says("Well worked|line is closed|^Faults"))
     if not isinstance(targets, list):
         return
     before = kiosk.says(r"Step \d+")[0]
@@ -38,7 +38,7 @@ def _reply(kiosk, replies):
     step = kiosk.says(r"Step \d+")[0]
     for reply in replies:
         seen = kiosk.seen
-        if kiosk.says(r"Step \d+")[0] == step:
+        if (kiosk.says(r"Step \d+") or [""])[0] == step:
             kiosk.tap(reply)
             time.sleep(0.1)
             kiosk.until(lambda seen=seen: kiosk.seen is not seen)

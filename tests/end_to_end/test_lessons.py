@@ -1,0 +1,70 @@
+import csv
+
+from tests.end_to_end.kiosk import running
+from tests.end_to_end.visitor import take_a_step
+
+
+def press(kiosk, pad, keys):
+    for key in keys:
+        kiosk.tap(f"{pad} {key}")
+
+
+def test_an_exam_is_sat_written_up_replayed_and_saved_to_a_stick(tmp_path):
+    (stick := tmp_path / "stick").mkdir()
+    with running(tmp_path, "--speed", 10, settings=f'[instructor]\nsave-to = "{stick}"\n') as kiosk:
+        for name in ("lessons", "lesson neale-ball-send", "mode exam", "script"):
+            kiosk.tap(name)
+        press(kiosk, "key", "राम")
+        kiosk.tap("done")
+        kiosk.wait_for("^Exam: Send a train")
+        assert not {"hint", "home", "menu"} & set(kiosk.seen["hotspots"])
+        assert not kiosk.seen["glow"]
+        kiosk.tap("X lss-lever")
+        kiosk.tap("register")
+        while not kiosk.says("Train 1 of 1"):
+            kiosk.tap("show-me")
+        for digits in ("58113", "58131"):
+            kiosk.until(lambda: "write train" in kiosk.seen["hotspots"] or kiosk.tap("show-me"))
+            press(kiosk, "write", ["train", *digits, "enter"])
+            kiosk.wait_for(f"Train: {digits}")
+        kiosk.tap("register")
+        kiosk.wait_for("^58113$")
+        for name in ("hand-in", "yes"):
+            kiosk.tap(name)
+        kiosk.wait_for("^Failed: an unsafe act")
+        kiosk.wait_for("UNSAFE")
+        kiosk.tap("fault 1")
+        kiosk.wait_for("^Replay")
+        for name in ("back", "instructor"):
+            kiosk.tap(name)
+        press(kiosk, "pin", [*"1405", "enter"])
+        kiosk.tap("result 0")
+        kiosk.wait_for("Exam · राम")
+        for name in ("back", "first"):
+            kiosk.tap(name)
+        press(kiosk, "date", [*"01012020", "enter"])
+        kiosk.wait_for("From 01.01.2020")
+        kiosk.tap("save")
+        kiosk.wait_for("You may take the stick out")
+    (sheet,) = stick.glob("*/results.csv")
+    (row,) = csv.DictReader(sheet.read_text(encoding="utf-8-sig").splitlines(keepends=True))
+    assert (row["Trainee"], row["Mode"]) == ("राम", "Exam")
+
+
+def test_a_coached_lesson_with_a_form_shows_in_the_trainees_progress(tmp_path):
+    with running(tmp_path, "--speed", 10, size=(800, 480)) as kiosk:
+        for name in ("lessons", "trainee", "key A", "done", "tab sge"):
+            kiosk.tap(name)
+        kiosk.wait_for("Exams passed: 0")
+        while not kiosk.says("^Block forward"):
+            kiosk.tap("lessons on")
+        for name in ("lesson sge-block-forward", "mode coached"):
+            kiosk.tap(name)
+        seen = set()
+        while not kiosk.says("^Faults"):
+            seen |= set(kiosk.seen["words"])
+            take_a_step(kiosk)
+        assert {"Shunting order", "Limit"} <= seen
+        kiosk.tap("back")
+        kiosk.tap("lesson sge-block-forward")
+        kiosk.wait_for(r"Best so far: \d+")
