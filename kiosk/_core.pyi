@@ -72,6 +72,13 @@ class Section:
         """Every indication, under `X`, `Y` and `section`."""
     def tokens(self) -> dict[str, list[int]]:
         """The numbers of the tokens in each instrument, the next to drop first."""
+    def tokens_away(self) -> list[int]:
+        """The numbers of those that are lost, or have gone for repair."""
+    def faults(self) -> list[tuple[str, str]]:
+        """Each end with each of its faults. A fault of the whole line is at both."""
+    @property
+    def own_equipment(self) -> str:
+        """What its settings give it. A technician may since have fitted something else."""
 
 @final
 class Vocabulary:
@@ -89,7 +96,19 @@ class Vocabulary:
     @property
     def settings(self) -> list[str]: ...
     @property
-    def actions(self) -> list[str]: ...
+    def actions(self) -> list[str]:
+        """Those of everyday working."""
+    @property
+    def unusual(self) -> list[str]:
+        """All the others: those of failures, special working and equipment."""
+    @property
+    def on_panel(self) -> list[str]:
+        """The buttons and knobs that are there only with some equipment."""
+    @property
+    def faults(self) -> list[str]: ...
+    @property
+    def wrong_side(self) -> list[str]:
+        """The faults that can grant a permission which should be withheld."""
     @property
     def at_end(self) -> dict[str, list[str] | None]:
         """Each station's indications with their values, or `None` for counts and bell codes."""

@@ -40,6 +40,13 @@ def position(shown: Shown, end: str) -> str:
     return shown[end].get("handle") or shown[end]["block"]
 
 
+def trains_in_block(shown: Shown, origin: str) -> int:
+    """The trains from this end that are beyond any Intermediate Block signal."""
+    return int(shown["section"][f"trains-from-{origin.lower()}"]) - int(
+        shown[origin].get("ib-trains", 0)
+    )
+
+
 class Station(msgspec.Struct, frozen=True):
     """A station's names. `local_name` is in the region's own script."""
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from kiosk._core import KINDS, Action, Section, duration_ms
 from kiosk.errors import WordError, pick
@@ -13,7 +13,8 @@ MAX_GROUPS, MAX_BEATS = 4, 60
 
 _CODE = re.compile(r"[0-9]{1,3}(-[0-9]{1,3})*")
 _DASHES = str.maketrans("–—", "--")
-_OPENERS = ["X", "Y", "train", "technician", "section", "wait", "expect", "refused", "try"]
+_OPENERS = ["X", "Y", "train", "technician", "fault", "repair"]
+_OPENERS += ["section", "wait", "expect", "refused", "try"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,11 +30,11 @@ class Do:
     """One action of the core."""
 
     action: Action
+    words: list[str] = field(init=False, compare=False, repr=False)
+    """Its clean spelling, word by word."""
 
-    @property
-    def words(self) -> list[str]:
-        """Its clean spelling, word by word."""
-        return str(self.action).split()
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "words", str(self.action).split())
 
 
 @dataclass(frozen=True, slots=True)

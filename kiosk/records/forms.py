@@ -21,8 +21,26 @@ class Blank(NamedTuple):
 
 FORMS = {
     "T/806": Blank("T/806", text("Shunting order"), "blue"),
+    "T/A1425": Blank("T/A 1425", text("Line Clear enquiry and reply: outward"), "black"),
+    "T/B1425": Blank("T/B 1425", text("Line Clear enquiry and reply: inward"), "black"),
+    "T/C1425": Blank("T/C 1425", text("Paper Line Clear Ticket: Up"), "blue"),
+    "T/D1425": Blank("T/D 1425", text("Paper Line Clear Ticket: Down"), "blue"),
+    "T/369(3b)": Blank("T/369(3b)", text("Authority to pass a signal at ON"), "blue"),
+    "T/409": Blank("T/409", text("Caution order"), "green"),
+    "T/351": Blank("T/351", text("Disconnection and reconnection notice"), "black"),
+    "T/A602": Blank("T/A 602", text("Authority for a relief engine"), "red"),
+    "T/B602": Blank("T/B 602", text("Authority to open communication"), "red"),
+    "T/C602": Blank("T/C 602", text("Authority in a total interruption"), "red"),
+    "T/1518": Blank("T/1518", text("Trolley notice"), "black"),
+    "T.98": Blank("T. 98", text("Siding Key Register"), "black"),
+    "message": Blank("Message", text("Numbered message"), "red"),
+    "reply": Blank("Reply", text("Answer to a numbered message"), "red"),
+    "cautions": Blank("Cautions", text("Caution Order Register"), "black"),
+    "notice": Blank("Notice", text("Lost token notice"), "black"),
 }
 """By the word that a lesson's `fill` step uses."""
+TICKETS = {"X": "T/C1425", "Y": "T/D1425"}
+"""Trains from X are Up trains."""
 
 
 class Form(msgspec.Struct):

@@ -62,12 +62,16 @@ class Result(msgspec.Struct, frozen=True, kw_only=True):
     passed: bool
     hints: int
     faults: list[Fault]
+    closing: Text | None = None
+    """The last words of a story, which has them in place of marks."""
 
     @property
     def verdict(self) -> Text:
         """The outcome, in a few words."""
         if self.mode == "watch":
             return text("Watched")
+        if self.closing:
+            return text("You prevented it") if self.passed else text("Stopped short")
         if any(it.unsafe for it in self.faults):
             return text("Failed: an unsafe act")
         return text("Passed") if self.passed else text("Not passed")

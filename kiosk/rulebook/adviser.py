@@ -39,8 +39,10 @@ def advise(
     you, facts = min(people) if len(people) == 1 else None, talk.facts(duty)
     said = duty.why or ("" if duty.coach or isinstance(duty.step, Say) else duty.cue)
     why = facts.fill(said) if said else coach.explain(kind, duty, route)
-    if people & set(guide.unfinished_holds()) and not yours:
-        words = coach.keep_holding(kind) if kind != "sge" else coach.instruct(kind, duty)
+    if duty.staged:
+        words = facts.fill(duty.coach) if duty.coach else coach.caption(kind, duty, route)
+    elif people & set(guide.unfinished_holds()) and not yours:
+        words = coach.keep_holding(kind, duty, people)
         why = text("The instruments are working together along the line wire.")
     elif you and duty.end not in (you, None):
         words, why = coach.narrate(kind, duty, route), coach.caption(kind, duty, route)

@@ -15,6 +15,7 @@ Calendar = Callable[[], datetime]
 
 COUNTERS = {
     "counter": text("Cancellation counter"),
+    "resets": text("Axle counter’s reset counter"),
     "counter-s1": text("Counter S1"),
     "counter-s2": text("Counter S2"),
 }
@@ -52,6 +53,8 @@ class Clerk:
         self.forms: list[Form] = []
         self.on_duty: dict[str, str] = {}
         """The trainee at an end, whose name goes on its entries."""
+        self.on_paper: tuple[str, ...] = ()
+        """The lines whose trains are entered in red."""
         self.vet: Callable[[Entry], Entry | None] | None = None
         """What goes into the book in place of each entry, if anything."""
 
@@ -60,9 +63,13 @@ class Clerk:
         """The station clock."""
         return self._calendar().isoformat(timespec="seconds")
 
-    def numbered(self, sender: str, train: str, private_number: int) -> None:
-        """A Private Number has been given."""
+    def numbered(self, sender: str, train: str, private_number: int, afresh: bool) -> None:
+        """A Private Number has been given. One that is given `afresh` starts a new line."""
+        if afresh:
+            self.abandon(sender)
         self._enter(sender, "private-number", train, private_number=private_number)
+        if sender in self.on_paper:
+            self._enter(sender, "line-clear", train)
 
     def progressed(self, sender: str, was: str, stage: str, train: str | None) -> None:
         """The line from `sender` has moved on by one stage."""
@@ -118,7 +125,7 @@ class Clerk:
             here, words = self._shown[end], text("{day} closed.", day=book_date(ledger.day))
             if "tokens" in here:
                 words = text("{closed} Tokens in hand: {n}.", closed=words, n=here["tokens"])
-            elif COUNTERS.keys() & here.keys():
+            elif "counter" in here or "counter-s1" in here:
                 words = text("{closed} Counters read {n}.", closed=words, n=self.readings(end))
             self.write(end, (ledger.last_line, ledger.day), "day-closed", ink="red", remark=words)
         ledger.day = ""
@@ -144,5 +151,6 @@ class Clerk:
             tokens = self._shown[end].get("tokens")
             columns["tokens_left"] = int(tokens) if tokens and event != "private-number" else None
             columns["direction"] = "going" if end == sender else "coming"
-            columns["ink"] = "red" if event in ("cancelled", "returned") else "blue"
+            red = event in ("cancelled", "returned") or sender in self.on_paper
+            columns["ink"] = "red" if red else "blue"
             self.write(end, lines[sender], event, train=train, **columns)

@@ -1,5 +1,8 @@
 """Says what to do next, in one sentence, and why. A procedure may give its own words instead."""
 
+from collections.abc import Set
+from dataclasses import replace
+
 from kiosk.drills.steps import Do, Ring, Wait
 from kiosk.language import Text, text
 from kiosk.rulebook.names import CONTROLS, POSITIONS, beats, meaning
@@ -20,12 +23,26 @@ _MEDIA: dict[Medium, tuple[Text, Text]] = {
     ),
     "answer": (text("Make the check."), text("No instrument can do this for you.")),
     "note": (text("Make an entry in the register."), text("Special events are entered in red.")),
-    "fill": (
-        text("Fill in the shunting order, form T/806."),
-        text("The Loco Pilot may do only what is written on it."),
-    ),
+    "fill": (text("Fill in the form."), text("It is all that anyone has to go by. Make it exact.")),
+    "tell": (text("Read, and go on."), text(" ")),
 }
-_TOKEN_PLACES = {"hand": "token", "collect": "pilot", "insert": "receiver"}
+_TOKEN_PLACES = {"hand": "token", "collect": "pilot", "insert": "receiver", "keep": "safe"}
+_RARE = {
+    "hand ticket": text("Hand the written authority to the Loco Pilot."),
+    "collect ticket": text("Take the written authority back."),
+    "hang board": text("Hang up the “Motor Trolley on Line” board."),
+    "take board": text("Take the board down."),
+    "keep token": text("Lock the token away, for the signal staff."),
+    "exchange token": text("Put the token into the exchanger, and take the siding key."),
+    "exchange key": text("Put the siding key into the exchanger, and take the token."),
+    "close post": text("Close the Intermediate Block post."),
+    "open post": text("Open the Intermediate Block post."),
+}
+_TECHNICIAN = {
+    "reset": text("The section is stuck. The signal technician is on the way."),
+    "repair": text("The signal technician is at work."),
+    "clear": text("The line is being cleared."),
+}
 
 
 def instruct(kind: str, duty: Duty) -> Text:
@@ -35,14 +52,24 @@ def instruct(kind: str, duty: Duty) -> Text:
             return _ring(duty.step, bool(duty.answers))
         case Say(medium=medium):
             return _MEDIA[medium][0]
+        case Try(step, True):
+            return instruct(kind, replace(duty, step=step))
         case Try(step):
             return text("Test the lock. {step}", step=_operate(kind, step.words[1], step.words[2:]))
+        case Shunt(trolley=True):
+            return text("Watch the trolley.")
         case Shunt(_, "back"):
             return text("Wait until the engine is back.")
         case Shunt():
             return text("Watch the engine go out.")
         case Wait():
             return text("Wait for the next train.")
+        case Do(words=["fault" | "repair", *_]):
+            return text("Wait a moment.")
+        case Do(words=["technician", job, *_]):
+            return _TECHNICIAN.get(job, text("The signal technician is seeing to the tokens."))
+        case Do(words=[_, verb, thing]) if f"{verb} {thing}" in _RARE:
+            return _RARE[f"{verb} {thing}"]
         case Do(words=[end, verb, *rest]):
             return _operate(kind, verb, rest, bool(duty.holds.get(end)))
     return text("Wait for the instrument.")
@@ -66,8 +93,8 @@ def _operate(kind: str, verb: str, rest: list[str], holding: bool = False) -> Te
             return text("Watch the train leave.")
         case ["enters" | "arrives", _]:
             return text("Wait until the whole train is in.")
-        case ["reset"]:
-            return text("The section is stuck. The signal technician is on the way.")
+        case ["passes" | "overruns", _]:
+            return text("Watch the train pass the Intermediate Block signal.")
         case ["release", *_]:
             return text("Let go.")
         case ["press", _]:
@@ -77,7 +104,7 @@ def _operate(kind: str, verb: str, rest: list[str], holding: bool = False) -> Te
             if holding:
                 return text("Still pressing, turn the handle to {to}.", to=POSITIONS[to])
             return text("Turn the handle to {to}.", to=POSITIONS[to])
-        case ["turn", "s1" | "s2", to]:
+        case ["turn", "s1" | "s2" | "ib-knob", to]:
             return text("Turn {control} to {to}.", control=control, to=POSITIONS[to])
         case ["turn", _, "reverse"]:
             return text("Pull {control}.", control=control)
@@ -119,8 +146,13 @@ def caption(kind: str, duty: Duty, route: Route) -> Text:
     return text("At {station}: {step}", station=station, step=instruct(kind, duty))
 
 
-def keep_holding(kind: str) -> Text:
+def keep_holding(kind: str, duty: Duty, people: Set[str]) -> Text:
     """What to say to a person whose prolonged beat has still to do its work."""
+    held = [it.buttons[0] for end, it in duty.holds.items() if end in people]
+    if held and held[0] != bell_button(kind):
+        return text("Keep {control} down.", control=CONTROLS[held[0]])
+    if kind == "sge":
+        return instruct(kind, duty)
     if kind == "podanur":
         return text("Keep both buttons down until the lamps change.")
     if kind == "daido":
@@ -145,11 +177,13 @@ def explain(kind: str, duty: Duty, route: Route) -> Text | None:
             return text("Each tap on {button} strikes the bell at {there} once.", **gaps)
         case Say(medium=medium):
             return _MEDIA[medium][1]
+        case Try(step, True):
+            return explain(kind, replace(duty, step=step), route)
         case Try():
             return text("It must not move. A lock is trusted only once it has been tried.")
         case Do(words=[_, "release", *_]):
             return text("The long beat has done its work.")
-        case Do(words=[_, _, control, *_]):
+        case Do(words=["X" | "Y", _, control, *_]):
             return _WHY.get(control)
     return None
 
@@ -163,6 +197,8 @@ def glow(kind: str, duty: Duty) -> tuple[str, ...]:
             return (f"{end} telephone",)
         case Try(step):
             return glow(kind, Duty(step, duty.sender))
+        case Do(words=[end, "exchange", _]):
+            return (f"{end} exchanger",)
         case Do(words=[end, verb, "token"]):
             return (f"{end} {_TOKEN_PLACES[verb]}",)
         case Do(words=[end, "turn", "handle", to]):
@@ -170,5 +206,6 @@ def glow(kind: str, duty: Duty) -> tuple[str, ...]:
         case Do(words=[end, _, control, *_]):
             return (f"{end} {control}",)
         case Do(words=[end, "release"]):
-            return (f"{end} {bell_button(kind)}",)
+            down = duty.holds[end].buttons[0] if end in duty.holds else bell_button(kind)
+            return (f"{end} {down}",)
     return ()

@@ -70,7 +70,8 @@ class Exercise:
         self._saved = saved = saved or Saved(("", min(people, default="X")))
         self.traffic = saved.traffic
         self.clerk = Clerk(self.kind, route, self.shown, saved.ledger, calendar)
-        self.talk = Conversation(saved.telephone, route, self.shown, self.traffic, self.clerk)
+        books = self.shown, self.traffic, self.clerk
+        self.talk = Conversation(saved.telephone, route, *books, section.tokens_away)
         self.listener = Listener(self.kind, self.shown)
         self._robot = Robot(self.kind, self.shown, self.listener, self._is_robots)
         procedure = self._find(*saved.task)
@@ -95,6 +96,7 @@ class Exercise:
         stages = {end: self.shown[end]["stage"] for end in ENDS}
         for scope, name, value in outcome.changes:
             self.shown[scope][name] = value
+        self.clerk.on_paper = self.guide.duty.suspended if self.guide.duty else ()
         if done and not outcome.refusal:
             self._acted(done)
         for scope, name, _ in outcome.changes:
@@ -114,22 +116,33 @@ class Exercise:
             case ["train", verb, end]:
                 _, arrives_at = self.guide.procedure.until_arrival(self.guide.cursor)
                 comes_back = arrives_at == end and self.kind != "sge"
-                self.traffic.moved(self._now_ms, verb, end, comes_back)
+                self.traffic.moved(self._now_ms, verb, end, self.shown, comes_back)
+                if verb == "departs" and end in self.clerk.on_paper and self._books_trains:
+                    self.clerk.progressed(end, "", "occupied", self.traffic.next_train(end).number)
+            case ["technician", "clear"]:
+                self.traffic.cleared()
+            case ["technician", "balance"]:
+                emptier = min(self.section.tokens().values(), key=len)
+                self.talk.state.moved = [*self.talk.state.moved[-9:], *emptier[-1:]]
             case ["technician", "reset"]:
                 self.clerk.remark(text("Block failure. Instrument reset by the signal technician."))
         self.guide.acted(done)
 
     def _progressed(self, sender: str, was: str) -> None:
-        stage, train = self.shown[sender]["stage"], self.traffic.trains.get(sender)
+        stage = self.shown[sender]["stage"]
         # SGE's handle can go from Train On Line to Line Clear with no stop between.
         through_closed = stage == "clear" and was not in ("closed", "accepted")
+        books = self._books_trains and sender not in self.clerk.on_paper
         if stage == "closed" or through_closed:
-            if self._books_trains:
-                self.clerk.progressed(sender, was, "closed", train.number if train else None)
-            self.traffic.line_closed(self._now_ms, sender)
-            self.talk.state.given.pop(sender, None)
-        if stage != "closed" and self._books_trains:
+            self._closed(sender, was if books else "")
+        if stage != "closed" and books:
             self.clerk.progressed(sender, was, stage, self.traffic.next_train(sender).number)
+
+    def _closed(self, sender: str, was: str) -> None:
+        train = self.traffic.trains.get(sender)
+        self.clerk.progressed(sender, was, "closed", train.number if train else None)
+        self.traffic.line_closed(self._now_ms, sender)
+        self.talk.state.given.pop(sender, None)
 
     @property
     def _books_trains(self) -> bool:
@@ -235,9 +248,14 @@ class Exercise:
         duty = self.guide.wanted
         if duty is None or not isinstance(say := duty.step, Say):
             return
+        self.clerk.on_paper = duty.suspended
         if wrong := self.talk.speak(duty, say, choice, self._books_trains):
             self._misspoke(duty, wrong)
         else:
+            if duty.closes:
+                train = self.traffic.next_train(duty.sender)
+                ending = "returned" if train.bound_for == duty.sender else "arrived"
+                self._closed(duty.sender, ending * self._books_trains)
             self.guide.move(self.guide.cursor + 1)
             self.guide.settle()
 
@@ -261,6 +279,14 @@ class Exercise:
         return bool(duty and duty.end and not self._robot.does(duty))
 
     @property
+    def is_quiet(self) -> bool:
+        """Whether neither bell is in the middle of a code, unless a faulty wire is ringing it."""
+        return all(
+            it["hearing"] == "none" or it["phone"] == "noisy"
+            for it in map(self.shown.__getitem__, ENDS)
+        )
+
+    @property
     def person_is_ringing(self) -> bool:
         """Whether a person is in the middle of a code, which must be timed by the real clock."""
         return any(self.listener.is_ringing(end) for end in self.people)
@@ -279,5 +305,7 @@ class Exercise:
         """The procedure with this id, or else the one for sending a train."""
         if procedure_id == RECOVERY:
             return recovery(self.kind, sender)
-        fitting = [it for it in procedures(self.kind) if it.sender == sender]
+        fitting = [
+            it for it in procedures(self.kind, self.section.own_equipment) if it.sender == sender
+        ]
         return next((it for it in fitting if it.id == procedure_id), fitting[0])

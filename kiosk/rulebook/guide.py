@@ -15,7 +15,7 @@ from kiosk.rulebook.listener import Rang
 from kiosk.rulebook.procedure import Duty, Hold, Procedure
 from kiosk.rulebook.reasons import reason
 from kiosk.rulebook.remedy import remedy
-from kiosk.words import Shown, action, bell_button, buttons_down, far
+from kiosk.words import Shown, action, bell_button, buttons_down, far, trains_in_block
 
 RECOVERY = "recovery"
 
@@ -101,7 +101,10 @@ class Guide:
             if cursor != self.cursor:
                 self.move(cursor)
             return
-        for other in sorted(procedures(kind), key=lambda it: it.sender != procedure.sender):
+        for other in sorted(
+            procedures(kind, self._section.own_equipment),
+            key=lambda it: it.sender != procedure.sender,
+        ):
             cursor = other.place(self._shown)
             if cursor is not None and (cursor > 0 or not other.title or procedure.id == RECOVERY):
                 self.procedure = other
@@ -115,12 +118,20 @@ class Guide:
             return self._shown[duty.step.scope][duty.step.name] == duty.step.value
         if not isinstance(duty.step, Do):
             return False
-        shown, train_is_in = self._shown, self._shown[duty.sender]["stage"] == "arrived"
+        shown, sender = self._shown, duty.sender
+        arrived = duty.failed or shown[sender]["stage"] == "arrived"
+        train_is_in = arrived and not trains_in_block(shown, sender)
         match duty.step.words:
             case ["train", "arrives", _]:
                 return train_is_in
+            case ["train", "departs", end] | [end, "turn", "lss-lever", "reverse"] if (
+                shown[end].get("ib-trains", "0") != "0"
+            ):
+                return True
             case [end, "turn", "home-lever", "reverse"] if train_is_in:
                 return True
+            case [end, "hand" | "collect" | "hang" | "take" as verb, "ticket" | "board" as thing]:
+                return (shown[end][thing] == "yes") == (verb in ("hand", "hang"))
             case [_, "turn", "s1" | "s2", "reverse"]:
                 # Only the throw counts: a switch left reversed from before does nothing.
                 return False
@@ -161,7 +172,7 @@ class Guide:
             if lacking := [it for it in hold.buttons if shown[end][it] == "up"]:
                 duty = first(f"{end} press {lacking[0]}")
         match duty.step:
-            case Ring(end) if shown[end][bell_button(kind)] == "down":
+            case Ring(end) if shown[end][bell_button(kind)] == "down" and not duty.deaf:
                 if shown[far(end)]["hearing"] == "none":
                     return first(f"{end} release")
             case Do(words=[end, "turn", "s1" | "s2" as switch, "reverse"]):

@@ -1,5 +1,6 @@
 """The shipped procedure files, and the everyday ones that a visitor is coached through."""
 
+from dataclasses import replace
 from functools import cache
 
 from kiosk.rulebook.building import build
@@ -10,13 +11,13 @@ from kiosk.words import ENDS
 
 @cache
 def shipped(folder: str) -> list[Source]:
-    """The files in `everyday` or `lessons`, in the order in which they are offered."""
+    """The files in `everyday`, `lessons` or `faults`, in the order in which they are offered."""
     sources = [it for path in (FOLDER / folder).glob("*.toml") for it in read_sources(path)]
     return sorted(sources, key=lambda it: (it.order, it.name))
 
 
 @cache
-def procedures(kind: str) -> tuple[Procedure, ...]:
+def procedures(kind: str, equipment: str = "plain") -> tuple[Procedure, ...]:
     """This instrument's everyday procedures, from each end. Sending a train from X comes first."""
-    everyday = [it for it in shipped("everyday") if it.kind == kind]
+    everyday = [replace(it, equipment=equipment) for it in shipped("everyday") if it.kind == kind]
     return tuple(build(source, sender, detail=False) for source in everyday for sender in ENDS)

@@ -33,6 +33,12 @@ CONTROLS = {
     "s1": text("switch S1"),
     "s2": text("switch S2"),
     "token": text("the token"),
+    "ib-knob": text("the IB signal’s knob"),
+    "ib-pb1": text("PB1"),
+    "ib-pb2": text("PB2"),
+    "ib-pb3": text("PB3"),
+    "ib-ack": text("the acknowledgement button"),
+    "axle-reset": text("the reset button"),
 }
 
 POSITIONS = {

@@ -8,11 +8,11 @@ import msgspec
 from kiosk.words import ENDS, Route
 
 PAGE = 30
-CANCELLED = "-"
+CANCELLED, MESSAGE = "-", "+"
 
 
 class Page(msgspec.Struct, frozen=True):
-    """The page in use. The first numbers are scored through, each with its train or `CANCELLED`."""
+    """The page in use. The first numbers are scored through: by a train, or a mark."""
 
     number: int
     numbers: list[int]

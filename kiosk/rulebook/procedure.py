@@ -1,21 +1,25 @@
 """A procedure: one table of the rule book, as steps that people and the robot can follow."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
+from kiosk._core import Action
 from kiosk.drills.steps import Do, Expect, Ring, Wait
 from kiosk.words import ENDS, Shown, far, position
 
 Phase = tuple[tuple[str, ...], ...]
+FAILED: Phase = ()
+"""While the instruments have failed, what they show says nothing of how far the work has got."""
 
 
-Medium = Literal["say", "answer", "note", "fill"]
+Medium = Literal["say", "answer", "note", "fill", "tell"]
 MEDIA: tuple[Medium, ...] = get_args(Medium)
 
 
 @dataclass(frozen=True, slots=True)
 class Say:
-    """Words to pick: for the telephone, a question, the register, or a form."""
+    """Words to pick: for the telephone, a question, the register or a form. Or just to read."""
 
     end: str
     words: str
@@ -29,14 +33,17 @@ class Try:
     """`refused STEP`: one of the book's own tests of a lock."""
 
     step: Do
+    in_earnest: bool = field(default=False, compare=False)
+    """It is an ordinary step, which a fault will stop."""
 
 
 @dataclass(frozen=True, slots=True)
 class Shunt:
-    """`shunt S WHERE`: an engine moves on a written order, and works no track circuit."""
+    """`shunt S WHERE`: an engine or a trolley moves on a written order, unknown to the block."""
 
     end: str
     to: str
+    trolley: bool = False
 
 
 Step = Do | Ring | Expect | Wait | Say | Try | Shunt
@@ -71,6 +78,37 @@ class Duty:
     """The other end's signal, if this step acknowledges one."""
     holds: dict[str, Hold] = field(default_factory=dict)
     """What each end should be keeping down."""
+    number: str = ""
+    """A new Private Number for the `train` or for a `message`, or a message's `again`."""
+    then: tuple[Action, ...] = ()
+    """What comes of a wrong reply."""
+    staged: bool = False
+    """The robot does it, whoever's end it is."""
+    closes: bool = False
+    """It reports the train out of the section, when no instrument can."""
+    handled: bool = False
+    """It is a fault, and the steps after it already allow for that."""
+    suspended: tuple[str, ...] = ()
+    """The lines that are being worked on paper, by the end that each leaves."""
+    failed: bool = False
+    deaf: bool = False
+    """No bell code can be trusted."""
+
+    @property
+    def movement(self) -> str | None:
+        """The step, if it is a train's."""
+        is_trains = isinstance(self.step, Do) and self.step.words[0] == "train"
+        return str(self.step.action) if isinstance(self.step, Do) and is_trains else None
+
+    @property
+    def is_surprise(self) -> bool:
+        """Whether it is a fault that the steps after it know nothing of."""
+        return isinstance(self.step, Do) and self.step.words[0] == "fault" and not self.handled
+
+    @property
+    def is_boundary(self) -> bool:
+        """Whether it is the wait between one piece of work and the next."""
+        return isinstance(self.step, Wait) and not (self.coach or self.failed)
 
     @property
     def end(self) -> str | None:
@@ -101,6 +139,15 @@ class Procedure:
     """The lines that it works, by the end that each leaves."""
     phases: tuple[Phase, ...] = ()
     """The phase before each step, and after the last."""
+    start: str = ""
+    """A snapshot of the section that it was checked on."""
+
+    def having(self, duties: Sequence[Duty], shown: Sequence[Shown]) -> "Procedure":
+        """With these steps, and the indications before each and after the last."""
+        failed = [*(it.failed for it in duties), duties[-1].failed]
+        each = zip(shown, failed, strict=True)
+        phases = tuple(FAILED if fails else phase(it, self.lines) for it, fails in each)
+        return replace(self, duties=tuple(duties), phases=phases)
 
     def until_arrival(self, cursor: int) -> tuple[tuple[Duty, ...], str | None]:
         """The steps from here until a train next arrives, and where it does."""

@@ -11,6 +11,7 @@ _CONTROL_KEY = ("4.22", "5.31", "6.4(2)")
 _TOKEN = ("4.28", "", "")
 _ARRIVAL = ("4.27", "5.35", "6.4(3)")
 _CANCEL = ("5.10", "5.34", "6.11")
+_POST, _AXLES = ("", "", "14.14"), ("5.24(b)", "5.43(b)", "14.13")
 _NONE = ("", "", "")
 
 _REASONS: dict[str, tuple[Text, tuple[str, str, str]]] = {
@@ -54,6 +55,17 @@ _REASONS: dict[str, tuple[Text, tuple[str, str, str]]] = {
     "line-not-closed": (text("Line Clear can be had only from Line Closed."), _HANDLE),
     "both-asking": (text("Both stations are asking at once, so neither gets it."), _HANDLE),
     "nothing-to-close": (text("The line is already closed."), _NONE),
+    "not-fitted": (text("This section has no such equipment."), _NONE),
+    "handle-jammed": (text("The handle will not move."), _NONE),
+    "token-jammed": (text("The token sticks fast."), _NONE),
+    "token-damaged": (text("The token is out of shape, and will not go in."), _NONE),
+    "token-missing": (text("The token cannot be found."), _NONE),
+    "no-token-in-exchanger": (text("There is no token in the exchanger."), ("5.29", "", "")),
+    "no-token-away": (text("Every token is accounted for."), _NONE),
+    "key-lost": (text("The key cannot be found."), _NONE),
+    "ib-at-on": (text("The Intermediate Block signal shows stop."), _POST),
+    "post-closed": (text("The Intermediate Block post is closed."), _POST),
+    "axles-not-clear": (text("Locked: the axle counter does not show clear."), _AXLES),
 }
 
 

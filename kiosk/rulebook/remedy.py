@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from kiosk._core import Section
 from kiosk.drills.steps import Do, Expect, Ring
 from kiosk.rulebook.procedure import Duty
-from kiosk.words import ENDS, Shown, action, bell_button, far, vocabulary
+from kiosk.words import ENDS, Shown, action, bell_button, far, trains_in_block, vocabulary
 
 _LONGEST_CHAIN = 6
+_LEVERS = ("lss-lever", "home-lever", "ib-knob")
 
 
 def remedy(section: Section, shown: Shown, duty: Duty) -> tuple[Do, str] | None:
@@ -46,7 +47,7 @@ def _cures(kind: str, shown: Shown, step: list[str], refusal: str) -> Iterator[s
             case "sm-key-out":
                 yield f"{end} insert sm-key"
             case "lever-reversed" | "far-lever-reversed" | "key-in-lever":
-                levers = [it for it in ("lss-lever", "home-lever") if here[it] == "reverse"]
+                levers = [it for it in _LEVERS if here.get(it) == "reverse"]
                 yield from (f"{end} turn {lever} normal" for lever in levers)
             case "control-key-out" | "far-key-out":
                 keys = [key for key in vocabulary(kind).keys[1:] if here[key] == "out"]
@@ -55,8 +56,8 @@ def _cures(kind: str, shown: Shown, step: list[str], refusal: str) -> Iterator[s
                 yield f"{end} release"
             case "lss-key-needed":
                 yield f"{end} remove lss-key"
-            case "lss-at-on" | "home-at-on":
-                lever = refusal.replace("at-on", "lever")
+            case "lss-at-on" | "home-at-on" | "ib-at-on":
+                lever = refusal.replace("at-on", "lever").replace("ib-lever", "ib-knob")
                 yield f"{end} turn {lever} {'normal' if here[lever] == 'reverse' else 'reverse'}"
             case "pilot-has-no-token":
                 yield f"{end} hand token"
@@ -64,5 +65,5 @@ def _cures(kind: str, shown: Shown, step: list[str], refusal: str) -> Iterator[s
                 yield f"{end} collect token"
             case "token-out" if here["token"] != "none":
                 yield f"{end} insert token"
-            case "train-in-section" if shown["section"][f"trains-from-{far(end).lower()}"] != "0":
+            case "train-in-section" if trains_in_block(shown, far(end)):
                 yield f"train arrives {end}"

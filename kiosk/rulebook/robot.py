@@ -21,7 +21,7 @@ Move = Action | Say
 def control_of(kind: str, duty: Duty) -> str:
     """The control that a step works."""
     match duty.step:
-        case Do(words=[_, verb, "token"]):
+        case Do(words=[_, "hand" | "collect" | "insert" as verb, "token"]):
             return f"{verb}-token"
         case Do(words=[_, _, control, *_]):
             return control
@@ -54,8 +54,8 @@ class Robot:
     def does(self, duty: Duty) -> bool:
         """Whether this step falls to the robot."""
         if duty.end is None:
-            return isinstance(duty.step, Do) and duty.step.words[0] == "technician"
-        lent = self._lent is not None and self._lent[0] == duty.end
+            return isinstance(duty.step, Do) and duty.movement is None
+        lent = duty.staged or (self._lent is not None and self._lent[0] == duty.end)
         return lent or self._is_mine(duty.end, control_of(self._kind, duty))
 
     def show(self, guide: Guide) -> None:
@@ -99,21 +99,25 @@ class Robot:
             repeatable = signal and not signal.held and self._is_mine(signal.end, self._bell)
             return REPEAT_MS if repeatable and self._repeats < MOST_REPEATS else None
         match duty.step:
+            case Say(_, words, "tell"):
+                return READ_MS + 45 * len(words)
             case Say(medium=medium) if medium != "say" and not self._lent:
                 return READ_MS
             case Say():
                 return THINK_MS if self._lent else SPEAK_MS
             case Do(words=[_, "release", *_]):
                 return LET_GO_MS
-            case Do(words=["technician", _]):
+            case Do(words=["technician", "reset" | "repair" | "clear"]):
                 return TECHNICIAN_MS
+            case Do(words=["fault", *_]):
+                return 0
         return THINK_MS
 
     def _begin(self, now_ms: int, duty: Duty) -> None:
         step = duty.step if self.does(duty) else duty.answers
         if isinstance(step, Ring):
             running_on = self._shown[far(step.end)]["hearing"] != "none"
-            if running_on or self._listener.is_ringing(far(step.end)):
+            if not duty.deaf and (running_on or self._listener.is_ringing(far(step.end))):
                 self._start_ms = now_ms + LET_GO_MS
                 return
             self._plan.extend((now_ms + at_ms, it) for at_ms, it in step.strokes(self._kind))

@@ -27,6 +27,8 @@ class Facts(NamedTuple):
     tokens: str
     counters: Text
     trainee: str | Text
+    more: dict[str, str | Text]
+    """The gaps that only failures need."""
 
     def fill(self, words: str) -> Text:
         """The sentence as this end would say it."""
@@ -41,12 +43,14 @@ class Facts(NamedTuple):
             "codes": " – ".join(it.code for it in route.stations.values()),
             "counters": self.counters,
             "trainee": self.trainee,
+            **self.more,
         }
         return Text(words, {name: it for name, it in gaps.items() if f"{{{name}}}" in words})
 
     def choices(self, say: Say) -> list[Text]:
         """The right words among wrong ones, in an order that stays the same for one train."""
-        misheard = [it.fill(say.words) for it in self._mistakes(say.words)]
+        mistakes = [] if say.medium == "tell" else self._mistakes(say.words)
+        misheard = [it.fill(say.words) for it in mistakes]
         options = [self.fill(say.words), *map(self.fill, say.wrong), *misheard][:MOST_CHOICES]
         random.Random(f"{say.words} {self.train} {self.pn}").shuffle(options)
         return options

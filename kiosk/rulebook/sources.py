@@ -3,18 +3,32 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 from kiosk._core import KINDS
 from kiosk.errors import FileError, WordError, pick
 from kiosk.tomlfile import Document, Table
+from kiosk.words import has_tokens, vocabulary
 
 FOLDER = Path(__file__).resolve().with_name("procedures")
 FORMAT, MOST_STEPS = 1, 1000
-GAPS = ("here", "there", "train", "pn", "token", "tokens", "codes", "counters", "trainee")
+GAPS: tuple[str, ...] = (
+    "here",
+    "there",
+    "train",
+    "pn",
+    "token",
+    "tokens",
+    "codes",
+    "counters",
+    "trainee",
+)
+GAPS += ("means", "message", "time", "moved", "away")
 
 _MAKES = ("neale", *KINDS)
+_MARKS = ("optional", "unsafe", "staged", "closes", "resumes", "handled")
+_EQUIPMENT = {kind: vocabulary(kind).of_section["equipment"] or [] for kind in KINDS}
 
 
 @dataclass(frozen=True)
@@ -26,10 +40,13 @@ class Written:
     do: str
     rule: str
     words: dict[str, str]
-    """Its `coach`, `why`, `cue`, `missed` and `also`."""
+    """Its `coach`, `why`, `cue`, `missed`, `also`, `number` and `suspends`."""
     wrong: tuple[str, ...] = ()
-    optional: bool = False
-    unsafe: bool = False
+    marks: frozenset[str] = frozenset()
+    then: tuple[str, ...] = ()
+    conditions: tuple[tuple[str, bool], ...] = ()
+    inner: tuple["Written", ...] = ()
+    """With no `do`, the steps that its conditions govern."""
     mirror: bool = False
     other_train: bool = False
 
@@ -48,6 +65,12 @@ class Source:
     rules: tuple[str, ...]
     everyday: bool
     has_train: bool
+    equipment: str = "plain"
+    tokens: int | None = None
+    """How many the instrument at X starts with, if that matters."""
+    is_story: bool = False
+    ends_on_paper: bool = False
+    has_steps: bool = True
 
     @property
     def name(self) -> str:
@@ -56,12 +79,46 @@ class Source:
 
     def steps(self, key: str, detail: bool) -> list[Written]:
         """Its `steps` or `given`, with the parts that they include."""
-        document = Document(self.path)
-        steps = list(_Steps(self.kind, detail).read(document.root, key, self.rules[0]))
-        document.finish(root_too=False)
+        steps = _read_steps(
+            self.path, _changed_at(self.path), self.kind, key, detail, self.rules[0]
+        )
         if len(steps) > MOST_STEPS:
             raise FileError(self.path, None, f"it has over {MOST_STEPS} steps. Split it in two.")
         return steps
+
+
+@dataclass(frozen=True)
+class Handling:
+    """What is done about one fault, from its file in `faults`."""
+
+    rule: str
+    noticed: list[Written]
+    meanwhile: list[Written]
+    carries_on: bool
+
+
+def _changed_at(path: Path) -> int:
+    return path.stat().st_mtime_ns if path.exists() else 0
+
+
+@lru_cache(maxsize=1000)
+def _read_steps(
+    path: Path, _at: int, kind: str, key: str, detail: bool, rule: str
+) -> list[Written]:
+    document = Document(path)
+    steps = list(_Steps(kind, detail).read(document.root, key, rule))
+    document.finish(root_too=False)
+    return steps
+
+
+@cache
+def handling(fault: str, kind: str) -> Handling:
+    """For a fault that this instrument can have."""
+    path = FOLDER / "faults" / f"{fault}.toml"
+    source = next(it for it in read_sources(path) if it.kind == kind)
+    root = Document(path).root
+    steps = source.steps("noticed", True), source.steps("meanwhile", True)
+    return Handling(source.rules[0], *steps, kind in _kinds(root, "", root.words("carries-on")))
 
 
 def read_sources(path: Path) -> list[Source]:
@@ -77,8 +134,13 @@ def read_sources(path: Path) -> list[Source]:
         root.raw("given")
     else:
         root.need("title", "Send a train")
-    if not root.get("steps", list[object]()):
+    if of_a_fault := path.resolve().parent == FOLDER / "faults":
+        for key in ("noticed", "meanwhile", "carries-on", "steps"):
+            root.raw(key)
+    elif not root.get("steps", list[object]()):
         root.fault("steps", 'it has no steps. Add them, like: steps = ["X bell 1", "Y bell 1"]')
+    tokens = None if root.raw("tokens") is None else int(root.number("tokens", 0, 0, 20))
+    is_story, short = root.get("story", False), of_a_fault and not root.get("whole", False)
     by_make = root.table("rules") if isinstance(root.raw("rules"), dict) else None
     for kind in kinds:
         rules = by_make.words(_key_for(by_make, kind)) if by_make else root.words("rules")
@@ -87,7 +149,23 @@ def read_sources(path: Path) -> list[Source]:
             break
         title, receiving_title, brief, done = words
         titles = title, receiving_title, brief or title, done
-        sources.append(Source(path, kind, order, *titles, tuple(rules), everyday, has_train))
+        equipment = root.choice("equipment", f"equipment for {kind}", _EQUIPMENT[kind], "plain")
+        needs = equipment, tokens if has_tokens(kind) else None
+        flags = everyday, has_train
+        sources.append(
+            Source(
+                path,
+                kind,
+                order,
+                *titles,
+                tuple(rules),
+                *flags,
+                *needs,
+                is_story,
+                short,
+                "steps" in root.values,
+            )
+        )
     document.finish()
     return sources
 
@@ -151,16 +229,31 @@ class _Steps:
         if len(wrong) > 2:
             step.fault("wrong", "there is room for only two wrong answers.")
         place = step.document.path, step.document.line(step.place)
-        flags = step.get("optional", False), step.get("unsafe", False)
-        return Written(*place, _sentence(step, "do"), rule, words, wrong, *flags)
+        words["number"] = step.choice("number", "its use", ("train", "message", "again"), "")
+        words["suspends"] = step.choice("suspends", "what is suspended", ("both", "line"), "")
+        marks = frozenset(it for it in _MARKS if step.get(it, False))
+        do, then = _sentence(step, "do"), tuple(step.words("then"))
+        return Written(place[0], place[1], do, rule, words, wrong, marks, then, _conditions(step))
 
     def _include(self, step: Table, rule: str) -> Iterator[Written]:
         other_train = step.get("other-train", False)
         mirror = step.get("mirror", False) or other_train
         with step.checking("include"):
             name = step.get("include", "").replace("*", _family(self._kind))
-            for it in part(pick(name, "a part", _parts()), self._kind, self._detail, rule):
-                yield turned(it, mirror, other_train)
+            steps = part(pick(name, "a part", _parts()), self._kind, self._detail, rule)
+            inner = tuple(turned(it, mirror, other_train) for it in steps)
+            if conditions := _conditions(step):
+                place = step.document.path, step.document.line(step.place)
+                yield Written(*place, "", rule, {}, conditions=conditions, inner=inner)
+            else:
+                yield from inner
+
+
+def _conditions(step: Table) -> tuple[tuple[str, bool], ...]:
+    def each(key: str) -> list[str]:
+        return [step.get(key, "")] if isinstance(step.raw(key), str) else step.words(key)
+
+    return (*((it, True) for it in each("if")), *((it, False) for it in each("unless")))
 
 
 @cache
@@ -174,4 +267,8 @@ def part(name: str, kind: str, detail: bool, rule: str) -> list[Written]:
 
 def turned(step: Written, mirror: bool, other_train: bool) -> Written:
     """The step with X and Y changed over, and perhaps for the train that runs the other way."""
-    return replace(step, mirror=step.mirror != mirror, other_train=step.other_train != other_train)
+    if not (mirror or other_train):
+        return step
+    inner = tuple(turned(it, mirror, other_train) for it in step.inner)
+    mirror, other_train = step.mirror != mirror, step.other_train != other_train
+    return replace(step, mirror=mirror, other_train=other_train, inner=inner)

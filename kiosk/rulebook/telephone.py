@@ -1,11 +1,14 @@
 """Words that a Station Master picks: on the telephone, for a check, or for the book or a form."""
 
+from collections.abc import Callable
+
 import msgspec
 
 from kiosk.language import Text, text
 from kiosk.records.forms import FORMS, Form
+from kiosk.records.register import clock_time
 from kiosk.rulebook.clerk import Clerk
-from kiosk.rulebook.private_numbers import Sheets
+from kiosk.rulebook.private_numbers import MESSAGE, Sheets
 from kiosk.rulebook.procedure import Duty, Medium, Say
 from kiosk.rulebook.sentences import MOST_CHOICES, Facts, last_number
 from kiosk.rulebook.traffic import Traffic
@@ -17,6 +20,7 @@ _PROMPTS: dict[Medium, Text] = {
     "answer": text("Pick the right answer."),
     "note": text("Pick what to write in the register, in red."),
     "fill": text("Pick the next line of the form."),
+    "tell": text("Go on"),
 }
 
 
@@ -50,18 +54,33 @@ class Telephone(msgspec.Struct):
     talk: list[Spoken] = []
     sheets: Sheets = msgspec.field(default_factory=Sheets)
     given: dict[str, int] = {}
-    """The Private Number for the train from each end."""
+    """The Private Number for the train from each end, and for the latest `message`."""
+    message: str = ""
+    """The number of the latest numbered message."""
+    moved: list[int] = []
+    """The tokens that the technician has carried."""
     form: Form | None = None
     false_line: tuple[int, str] | None = None
     """A remark in the register that is waiting to be corrected."""
+
+
+def _slot(duty: Duty) -> str:
+    return "message" if duty.number in ("message", "again") else duty.sender
 
 
 class Conversation:
     """Offers the words for a step, and carries out those that are picked."""
 
     def __init__(
-        self, state: Telephone, route: Route, shown: Shown, traffic: Traffic, clerk: Clerk
+        self,
+        state: Telephone,
+        route: Route,
+        shown: Shown,
+        traffic: Traffic,
+        clerk: Clerk,
+        tokens_away: Callable[[], list[int]],
     ) -> None:
+        self._tokens_away = tokens_away
         self.state, self._route, self._shown = state, route, shown
         self._traffic, self._clerk = traffic, clerk
         self._tried: list[Text] = []
@@ -69,20 +88,32 @@ class Conversation:
     def facts(self, duty: Duty) -> Facts:
         """What is known to whoever does this step."""
         end, train = duty.end or duty.sender, self._traffic.next_train(duty.sender)
+        state, route, dead = self.state, self._route, self._shown[end]["phone"] != "working"
+        given = None if duty.number in ("train", "message") else state.given.get(_slot(duty))
+        more: dict[str, str | Text] = {
+            "means": text("station-to-station telephone") if dead else text("block telephone"),
+            "message": state.message,
+            "time": clock_time(self._clerk.now),
+            "moved": ", ".join(map(route.token, state.moved)),
+            "away": ", ".join(map(route.token, self._tokens_away())),
+        }
         return Facts(
-            *(self._route, end, train.number, train.description),
-            pn=self.state.given.get(duty.sender) or self.state.sheets.next(self._route, end),
+            *(route, end, train.number, train.description),
+            pn=given or state.sheets.next(route, end),
             token=int(self._shown["section"].get("token-number", 0)),
             tokens=self._shown[end].get("tokens", ""),
             counters=self._clerk.readings(end),
             trainee=self._clerk.on_duty.get(end) or text("the relief"),
+            more=more,
         )
 
     def gives_number(self, duty: Duty) -> bool:
         """Whether this step takes a Private Number from the sheet."""
         say = duty.step
         spoken = isinstance(say, Say) and say.medium == "say" and "{pn}" in say.words
-        return spoken and duty.sender not in self.state.given
+        return spoken and (
+            duty.number in ("train", "message") or _slot(duty) not in self.state.given
+        )
 
     def call(self, duty: Duty | None, by_hand: bool, slipped: bool) -> Call:
         """What to show. A number that was only heard is told again after a slip."""
@@ -98,6 +129,10 @@ class Conversation:
         wanted = to_hand or slipped or not spoken
         reminder = facts.reminder(say, heard=not to_hand) if wanted else None
         prompt = facts.fill(duty.cue) if duty.cue else _PROMPTS[say.medium]
+        if say.medium == "tell":
+            return Call(
+                talk, form, False, say.end, "tell", [_PROMPTS["tell"]], facts.fill(say.words)
+            )
         replies = facts.choices(say)
         tried = [index for index, it in enumerate(replies) if it in self._tried and slipped]
         return Call(talk, form, spoken, say.end, say.medium, replies, prompt, reminder, tried)
@@ -109,12 +144,14 @@ class Conversation:
         said = right if choice is None else options[choice % len(options)]
         if say.medium == "say":
             self._say(say.end, said)
-            if said != right:
+            if said != right and not duty.then:
                 self._say(far(say.end), text("That is not right. Say again."))
-            elif self.gives_number(duty):
-                state.given[duty.sender] = state.sheets.take(self._route, say.end, facts.train)
-                if for_train:
-                    self._clerk.numbered(duty.sender, facts.train, facts.pn)
+            elif said == right and self.gives_number(duty):
+                of_train = _slot(duty) == duty.sender
+                purpose = facts.train if of_train else MESSAGE
+                state.given[_slot(duty)] = state.sheets.take(self._route, say.end, purpose)
+                if for_train and of_train:
+                    self._clerk.numbered(duty.sender, facts.train, facts.pn, duty.number == "train")
         elif say.medium == "note":
             line = self._clerk.remark(said, [say.end], state.false_line)
             state.false_line = None if said == right else line
@@ -135,11 +172,15 @@ class Conversation:
             self._clerk.remark(words, [form.end])
             self._clerk.forms.append(form)
         if wanted and (form is None or form.issued):
-            self.state.form = self._clerk.blank(*wanted)
+            self.state.form = form = self._clerk.blank(*wanted)
+            if form.name == "message":
+                code = self._route.stations[form.end].code
+                self.state.message = f"{code}/{int(form.time[5:7])}/{form.serial}"
 
     def hang_up(self) -> None:
         """Clear the table for the next piece of work."""
         self.state.talk, self.state.form, self.state.false_line = [], None, None
+        self.state.moved = []
 
     def _say(self, end: str, words: Text) -> None:
         self.state.talk = [*self.state.talk[1 - REMEMBERED_LINES :], Spoken(end, words)]

@@ -8,13 +8,17 @@ import msgspec
 
 from kiosk._core import Action, Section
 from kiosk.language import Text, text
-from kiosk.words import ENDS, action, far
+from kiosk.words import ENDS, Shown, action, far
 
 # Where a train's engine is, measured from where it starts.
 BEHIND, PLATFORM, CLEAR, HALT, FAR_HOME, FAR_PLATFORM, BEYOND = -1.0, 0.0, 1.0, 1.4, 2.0, 3.0, 4.0
 START_MS, SHUNT_MS = 1200, 4000
+IB_POST, SHORT = 0.88, 0.9
 SHUNT_LIMITS = {"inside": 0.34, "outside": 0.8, "behind": 0.8, "back": PLATFORM}
+SHUNT_LIMITS |= {"section": 1.2, "across": 2.25}
 """How far a shunting engine goes. It goes `behind` on the line that comes in."""
+FOLLOWING, GOING = "+", "-"
+"""After an origin, these name the train behind the one that is being worked, and the one before."""
 
 _SERVICES = [
     (58131, text("Passenger")),
@@ -31,7 +35,9 @@ class Run(StrEnum):
 
     STANDING = "standing"
     STARTING = "starting"
+    TO_POST = "to-post"
     RUNNING = "running"
+    STOPPED = "stopped"
     HALTED = "halted"
     ENTERING = "entering"
     IN = "in"
@@ -44,8 +50,12 @@ class Orders(NamedTuple):
     wanted: Set[str]
     recall: bool
     """Whether a train that has halted may come back."""
-    held: Set[str] = frozenset()
-    """Those that pass no signal yet, even if it is OFF."""
+    only: Set[str] | None = None
+    """The only movements that may be made, whatever the signals show."""
+
+    def allows(self, step: str) -> bool:
+        """Whether a train may make this movement."""
+        return self.only is None or step.replace("enters", "arrives") in self.only
 
 
 class Train(msgspec.Struct):
@@ -72,103 +82,145 @@ class Train(msgspec.Struct):
 
 
 class Traffic(msgspec.Struct):
-    """At most one train from each end."""
+    """The trains, each under the end that it leaves."""
 
     trains: dict[str, Train] = {}
     served: dict[str, int] = {}
     shunter: Train | None = None
     """An engine that shunts from the station that it is bound for."""
     on_incoming_line: bool = False
+    is_trolley: bool = False
 
     def due_ms(self, now_ms: int) -> int | None:
         """When a train next reaches the end of its stretch."""
         moving = [*self.trains.values(), *([self.shunter] if self.shunter else [])]
         return min((it.end_ms for it in moving if it.end_ms > now_ms), default=None)
 
-    def shunt(self, now_ms: int, end: str, to: str) -> bool:
-        """Send the shunting engine to a limit, and say whether it has got there."""
-        engine = self.shunter = self.shunter or Train(
-            "", Text(""), end, start=PLATFORM, end=PLATFORM
-        )
+    def shunt(self, now_ms: int, end: str, to: str, trolley: bool) -> bool:
+        """Send the engine or trolley to a limit, and say whether it has got there."""
+        if not self.shunter or (self.shunter.bound_for, self.is_trolley) != (end, trolley):
+            self.shunter = Train("", Text(""), end, start=PLATFORM, end=PLATFORM)
+        engine, self.is_trolley = self.shunter, trolley
         if engine.end != SHUNT_LIMITS[to]:
             self.on_incoming_line = to == "behind" or (to == "back" and self.on_incoming_line)
             engine.go(Run.RUNNING, SHUNT_LIMITS[to], now_ms, SHUNT_MS)
         return now_ms >= engine.end_ms
 
-    def train(self, origin: str) -> Train:
-        """The train that starts from this end. One is called for if there is none."""
-        if origin not in self.trains:
-            self.trains[origin] = self.next_train(origin)
-            self.served[origin] = self.served.get(origin, 0) + 1
-        return self.trains[origin]
+    def train(self, name: str) -> Train:
+        """The train that goes by this name. One is called for if there is none."""
+        if name not in self.trains:
+            self.trains[name] = self.next_train(name)
+            self.served[name[0]] = self.served.get(name[0], 0) + 1
+        return self.trains[name]
 
-    def next_train(self, origin: str) -> Train:
+    def next_train(self, name: str) -> Train:
         """The train that is being worked from this end, or the one that will be."""
-        if origin in self.trains and self.trains[origin].run is not Run.LEAVING:
-            return self.trains[origin]
+        if name in self.trains and self.trains[name].run is not Run.LEAVING:
+            return self.trains[name]
         # Odd numbers run one way and even numbers the other.
+        origin = name[0]
         way = ENDS.index(origin)
         rounds, place = divmod(self.served.get(origin, 0) + way, len(_SERVICES))
         base, description = _SERVICES[place]
         return Train(str(base + 2 * (rounds % 30) + way), description, far(origin))
 
+    def _starter(self, origin: str) -> str:
+        """The name of the next train to leave this end."""
+        first = self.trains.get(origin)
+        waits = first is None or first.run in (Run.STANDING, Run.STARTING, Run.LEAVING)
+        return origin if waits else origin + FOLLOWING
+
     def tick(self, now_ms: int, section: Section, orders: Orders) -> Action | None:
         """Move the trains on."""
-        for origin in sorted({*orders.wanted, *self.trains}):
-            train = self.train(origin)
+        wanted = set(orders.wanted)
+        wanted |= {self._starter(it) for it in ENDS if f"train departs {it}" in (orders.only or ())}
+        for name in sorted({*wanted, *self.trains}):
+            train = self.train(name)
             if now_ms < train.end_ms:
                 continue
             if train.run is Run.LEAVING:
-                del self.trains[origin]
+                del self.trains[name]
                 return self.tick(now_ms, section, orders)
             if train.run is Run.HALTED and orders.recall:
                 train.go(Run.RUNNING, CLEAR, now_ms, 2500)
+            elif train.run is Run.STANDING and name not in wanted:
+                train.go(Run.LEAVING, BEHIND, now_ms, 1500)
             elif train.run is Run.STANDING:
-                self._stand(now_ms, section, origin, orders)
-            elif train.run is Run.RUNNING and origin in orders.held:
-                continue
-            elif step := _next_step(origin, train):
+                _stand(now_ms, section, name[0], train, orders)
+            elif step := _next_step(name[0], train, orders):
                 if section.refusal(move := action(section.kind, step)) is None:
                     return move
                 if train.run is Run.STARTING:
                     train.run = Run.STANDING
         return None
 
-    def _stand(self, now_ms: int, section: Section, origin: str, orders: Orders) -> None:
-        train, departs = self.trains[origin], action(section.kind, f"train departs {origin}")
-        if origin not in orders.wanted:
-            train.go(Run.LEAVING, BEHIND, now_ms, 1500)
-        elif train.end != PLATFORM:
-            train.go(Run.STANDING, PLATFORM, now_ms, 2500)
-        elif origin not in orders.held and section.refusal(departs) is None:
-            train.go(Run.STARTING, PLATFORM, now_ms, START_MS)
-
-    def moved(self, now_ms: int, verb: str, end: str, comes_back: bool) -> None:
+    def moved(self, now_ms: int, verb: str, end: str, shown: Shown, comes_back: bool) -> None:
         """Take a movement that the section allowed."""
         if verb == "departs":
-            train = self.train(end)
+            if end in self.trains and self.trains[end].run is Run.LEAVING:
+                del self.trains[end]
+            train = self.train(self._starter(end))
             train.bound_for = end if comes_back else far(end)
-            run, to = (Run.HALTED, HALT) if comes_back else (Run.RUNNING, FAR_HOME)
-            train.go(run, to, now_ms, 6000 if comes_back else 9000)
-            return
-        for origin, train in self.trains.items():
-            if train.bound_for != end:
-                continue
-            if verb == "enters" and train.run is Run.RUNNING:
-                train.go(Run.ENTERING, PLATFORM if origin == end else FAR_PLATFORM, now_ms, 4000)
-            elif verb == "arrives" and train.run is Run.ENTERING:
+            if shown[end].get("ib-trains", "0") != "0":
+                train.go(Run.TO_POST, IB_POST, now_ms, 5000)
+            else:
+                run, to = (Run.HALTED, HALT) if comes_back else (Run.RUNNING, FAR_HOME)
+                train.go(run, to, now_ms, 6000 if comes_back else 9000)
+            if shown["section"]["conflict"] == "yes":
+                self._stop_short(now_ms, train)
+        for name, train in sorted(self.trains.items()):
+            if verb in ("passes", "overruns") and name[0] == end and train.run is Run.TO_POST:
+                return train.go(Run.RUNNING, FAR_HOME, now_ms, 6000 if verb == "passes" else 10000)
+            if train.bound_for == end and verb == "enters" and train.run is Run.RUNNING:
+                to = PLATFORM if name[0] == end else FAR_PLATFORM
+                return train.go(Run.ENTERING, to, now_ms, 4000)
+            if train.bound_for == end and verb == "arrives" and train.run is Run.ENTERING:
                 train.run = Run.IN
+                break
+        return None
+
+    def _stop_short(self, now_ms: int, last: Train) -> None:
+        """Halt the train that has just left, and the one that it would have met."""
+        on_line = (Run.TO_POST, Run.RUNNING, Run.HALTED, Run.STOPPED)
+        others = [it for it in self.trains.values() if it is not last and it.run in on_line]
+        room = SHORT
+        for other in others:
+            place = max(SHORT, other.place(now_ms))
+            other.go(Run.STOPPED, place, now_ms, 4000)
+            follows = other.bound_for == last.bound_for
+            room = place - 0.7 if follows else SHORT - max(0, place - CLEAR) * 0.8
+        last.go(Run.STOPPED, max(PLATFORM, room), now_ms, 5000)
+
+    def cleared(self) -> None:
+        """Every train has been taken off the line."""
+        kept = (Run.STANDING, Run.IN, Run.LEAVING)
+        self.trains = {name: it for name, it in self.trains.items() if it.run in kept}
 
     def line_closed(self, now_ms: int, origin: str) -> None:
         """A train that is in goes on its way, once the line has been closed behind it."""
         train = self.trains.get(origin)
         if train and train.run is Run.IN:
             train.go(Run.LEAVING, BEHIND if train.bound_for == origin else BEYOND, now_ms, 2500)
+            if following := self.trains.pop(origin + FOLLOWING, None):
+                self.trains[origin + GOING], self.trains[origin] = train, following
 
 
-def _next_step(origin: str, train: Train) -> str | None:
-    return {
-        Run.STARTING: f"train departs {origin}",
+def _stand(now_ms: int, section: Section, origin: str, train: Train, orders: Orders) -> None:
+    departs = f"train departs {origin}"
+    if train.end != PLATFORM:
+        train.go(Run.STANDING, PLATFORM, now_ms, 2500)
+    elif orders.allows(departs) and section.refusal(action(section.kind, departs)) is None:
+        train.go(Run.STARTING, PLATFORM, now_ms, START_MS)
+
+
+def _next_step(origin: str, train: Train, orders: Orders) -> str | None:
+    if train.run is Run.STARTING:
+        return f"train departs {origin}"
+    if train.run is Run.ENTERING:
+        return f"train arrives {train.bound_for}"
+    overruns = f"train overruns {origin}"
+    step = {
+        Run.TO_POST: overruns if overruns in (orders.only or ()) else f"train passes {origin}",
         Run.RUNNING: f"train enters {train.bound_for}",
-        Run.ENTERING: f"train arrives {train.bound_for}",
     }.get(train.run)
+    return step if step and orders.allows(step) else None

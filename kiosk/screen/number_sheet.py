@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from kiosk.language import text
-from kiosk.rulebook.private_numbers import CANCELLED, PAGE, Page
+from kiosk.rulebook.private_numbers import CANCELLED, MESSAGE, PAGE, Page
 from kiosk.screen import theme
 from kiosk.screen.lettering import Label
 from kiosk.screen.scene import Box, Layer, Slab
@@ -48,5 +48,5 @@ class NumberSheet(Card):
             scored = page.scored[index] if index < len(page.scored) else ""
             number.show(str(page.numbers[index]))
             note = text("next") if index == len(page.scored) else scored
-            train.show(text("cancelled") if scored == CANCELLED else note)
+            train.show({CANCELLED: text("cancelled"), MESSAGE: text("message")}.get(scored, note))
             stroke.paint(theme.BLUE_INK, float(bool(scored)))

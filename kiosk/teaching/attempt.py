@@ -1,27 +1,31 @@
 """One lesson from its first step to its result: its waits, trains, patience and coach."""
 
 from collections.abc import Callable
+from dataclasses import astuple
+from itertools import takewhile
 
 from kiosk._core import Action, Outcome
-from kiosk.drills.steps import Do, Wait
+from kiosk.drills.steps import Do, Ring, Wait
 from kiosk.language import Text, text
 from kiosk.records.register import Column
 from kiosk.records.results import Result
 from kiosk.rulebook.adviser import Advice
 from kiosk.rulebook.exercise import Exercise
 from kiosk.rulebook.listener import Rang
-from kiosk.rulebook.procedure import Procedure, Say, Shunt
+from kiosk.rulebook.procedure import Duty, Procedure, Say, Shunt
 from kiosk.rulebook.traffic import Orders
+from kiosk.teaching.ending import STEP_MS, next_move, unplanned_ticket
 from kiosk.teaching.examiner import Examiner, as_written
 from kiosk.teaching.follower import Follower, Lapse
 from kiosk.teaching.marker import MOST_FAULTS, Marker
-from kiosk.teaching.sitting import Sitting
-from kiosk.words import ENDS
+from kiosk.teaching.sitting import Ending, Sitting
+from kiosk.words import ENDS, bell_button
 
 PATIENCE_MS = 100_000
 """In an exam, a step is missed once the trainee has touched nothing for this long."""
 OPTIONAL_MS, OPTIONAL_WORDS_MS = 6000, 20_000
 """With no coach, a step that the book leaves open is passed over after this."""
+UNHEARD_MS, SKIPPABLE_MS = 1800, 30_000
 
 
 class Attempt:
@@ -34,9 +38,11 @@ class Attempt:
         procedure: Procedure,
         cursor: int,
         brief: Text,
+        closing: Text | None,
         keep: Callable[[Result], None],
     ) -> None:
         self._exercise, self.sitting, self._brief, self._keep = exercise, sitting, brief, keep
+        self._closing, self._beat_ms = closing, 0
         self.marker = Marker(exercise, sitting)
         self.examiner = Examiner(sitting.paper, sitting.end, lambda: self.marker.moment(still=True))
         exercise.clerk.on_duty = {sitting.end: sitting.trainee} if sitting.trainee else {}
@@ -45,7 +51,7 @@ class Attempt:
         sitting.stage = "working" if sitting.stage == "tidying" else sitting.stage
         section, shown = exercise.section, exercise.shown
         self.guide = Follower(section, shown, procedure, cursor, sitting, self._lapsed)
-        if not self._is_open:
+        if not self._is_open or sitting.ending:
             self.guide.lost, self.guide.wanted = True, None
         self._step, self._since_ms, self._hinted = cursor, section.now_ms, -1
 
@@ -61,8 +67,41 @@ class Attempt:
         """Take an outcome, before the exercise does."""
         if self._is_open:
             self.marker.observe(done, outcome, self.guide)
+        if done and not outcome.refusal and self._is_open and not self.sitting.ending:
+            self._watch(done, outcome.now_ms)
         if done and str(done)[0] == self.sitting.end and self._exercise.is_yours:
             self.be_patient()
+
+    def _watch(self, done: Action, now_ms: int) -> None:
+        exercise, duty, (end, *what) = self._exercise, self.guide.duty, str(done).split()
+        if what == ["hand", "ticket"] and not (duty and duty.step == Do(done)):
+            self._end_with(unplanned_ticket(end, exercise.shown, exercise.kind != "sge", now_ms))
+        elif duty and end == duty.end and what[0] in ("press", "release", "contact"):
+            self._beat_ms = now_ms
+
+    def misspoke(self, duty: Duty, words: Text) -> None:
+        """Take wrong words, and let anything come of them that the lesson says will."""
+        exercise = self._exercise
+        if not duty.then:
+            return self.marker.misspoke(self.guide.cursor, duty, words)
+        why = exercise.talk.facts(duty).fill(duty.missed)
+        steps, due_ms = list(map(str, duty.then)), exercise.section.now_ms + STEP_MS
+        return self._end_with(Ending(steps, why, duty.rule, due_ms))
+
+    def _end_with(self, ending: Ending) -> None:
+        self.sitting.ending, self.guide.lost = ending, True
+        self.guide.settle()
+
+    def consequence(self, now_ms: int) -> Action | None:
+        """The next thing that comes of a careless authority."""
+        ending = self.sitting.ending if self._is_open else None
+        return next_move(ending, self._exercise.kind, now_ms) if ending else None
+
+    @property
+    def wait_ends_ms(self) -> int | None:
+        """When a long wait ends."""
+        step = self.guide.wanted and self.guide.wanted.step
+        return self.due_ms if isinstance(step, Wait) and step.delay_ms >= SKIPPABLE_MS else None
 
     def heard(self, rang: Rang) -> None:
         """Take a bell code."""
@@ -78,7 +117,13 @@ class Attempt:
     def due_ms(self) -> int | None:
         """When the wait at this step ends."""
         guide, exercise, duty = self.guide, self._exercise, self.guide.wanted
-        if duty is None or self._step != guide.cursor or exercise.person_is_ringing:
+        if self.sitting.ending and self._is_open:
+            return self.sitting.ending.due_ms
+        if duty is None or self._step != guide.cursor:
+            return None
+        if self._was_rung_unheard(duty):
+            return self._beat_ms + UNHEARD_MS
+        if exercise.person_is_ringing and not duty.deaf:
             return None
         if isinstance(duty.step, Wait):
             return self._since_ms + duty.step.delay_ms
@@ -90,6 +135,12 @@ class Attempt:
             )
         return self._since_ms + PATIENCE_MS if self.sitting.mode == "exam" else None
 
+    def _was_rung_unheard(self, duty: Duty) -> bool:
+        """A code that no bell gives truly is taken as rung once its button has been left alone."""
+        exercise, ring = self._exercise, duty.step
+        rung = duty.deaf and self._beat_ms > self._since_ms and isinstance(ring, Ring)
+        return rung and exercise.shown[duty.end or ""][bell_button(exercise.kind)] == "up"
+
     def tick(self, now_ms: int) -> bool:
         """Do what is due, and say whether the trainee's time for this step is up."""
         guide, exercise = self.guide, self._exercise
@@ -99,15 +150,23 @@ class Attempt:
             exercise.talk.follow(guide.duty)
             step, due_ms = guide.wanted and guide.wanted.step, self.due_ms
             is_late = due_ms is not None and due_ms <= now_ms
+            if ending := self.sitting.ending:
+                if is_late and not ending.steps:
+                    self.finish()
+                return False
             if guide.lost or len(self.sitting.faults) >= MOST_FAULTS:
                 self.finish()
             elif guide.duty is None:
                 self._wind_up()
                 return False
-            elif isinstance(step, Shunt) and exercise.traffic.shunt(now_ms, step.end, step.to):
+            elif isinstance(step, Shunt) and exercise.traffic.shunt(now_ms, *astuple(step)):
                 guide.move(guide.cursor + 1)
             elif is_late and isinstance(step, Wait):
-                exercise.talk.hang_up()
+                if guide.duty.is_boundary:
+                    exercise.talk.hang_up()
+                    exercise.traffic.shunter = None
+                guide.move(guide.cursor + 1)
+            elif is_late and guide.wanted and self._was_rung_unheard(guide.wanted):
                 guide.move(guide.cursor + 1)
             elif is_late and guide.is_optional(guide.cursor):
                 guide.pass_optional()
@@ -117,7 +176,7 @@ class Attempt:
         return False
 
     def _wind_up(self) -> None:
-        if all(self._exercise.shown[end]["hearing"] == "none" for end in ENDS):
+        if self._exercise.is_quiet:
             self.guide.charge_owed()
             if self.examiner.lines:
                 self.sitting.stage = "writing"
@@ -130,7 +189,9 @@ class Attempt:
             return
         sitting, guide, duties = self.sitting, self.guide, self.guide.procedure.duties
         left = [i for i in range(guide.cursor, len(duties)) if not guide.is_optional(i)]
-        if guide.lost or left:
+        if sitting.ending:
+            self.marker.charge("ending", sitting.ending.words, sitting.ending.rule, unsafe=True)
+        elif guide.lost or left:
             words = text("The lesson was not finished.")
             if (
                 guide.lost
@@ -158,6 +219,7 @@ class Attempt:
             passed=passed,
             hints=sitting.hints,
             faults=sorted(sitting.faults.values(), key=lambda it: it.time),
+            closing=self._closing,
         )
         sitting.stage, sitting.faults, guide.lost = "marked", {}, True
         guide.settle()
@@ -167,11 +229,21 @@ class Attempt:
         """Only the lesson's own trains run, and each only in the phase that has it move."""
         guide, shown = self.guide, self._exercise.shown
         procedure, duty = guide.procedure, guide.duty
+        if ending := self.sitting.ending:
+            return Orders({it[-1] for it in ending.steps if "departs" in it}, False, set())
+        ahead = procedure.duties[guide.cursor : procedure.phase_of(guide.cursor).stop]
         wanted = {end for end in ENDS if shown[end]["stage"] != "closed"}
-        wanted |= {duty.sender} if duty and not isinstance(duty.step, Wait) else set()
-        near = (procedure.duties[index] for index in procedure.phase_of(guide.cursor))
-        moving = {it.sender for it in near if isinstance(it.step, Do) and it.end is None}
-        return Orders(wanted if procedure.has_train else set(), everyday.recall, {*ENDS} - moving)
+        if duty and (duty.failed or duty.suspended):
+            failing = takewhile(
+                lambda it: it.failed or it.suspended, procedure.duties[guide.cursor :]
+            )
+            wanted = {it.sender for it in failing if it.movement == f"train departs {it.sender}"}
+            ahead = ahead[:1]
+        elif duty and not duty.is_boundary:
+            wanted.add(duty.sender)
+        # No signal holds back a train that overruns, so only its place in the lesson can.
+        moves = {it.movement or "" for it in ahead if it is duty or "overruns" not in (it.movement or "")}
+        return Orders(wanted if procedure.has_train else set(), everyday.recall, moves)
 
     def give_up_step(self) -> bool:
         """The trainee leaves this step undone. Says whether the robot need not do it either."""
@@ -180,7 +252,12 @@ class Attempt:
             guide.pass_optional()
             guide.settle()
             return True
-        if guide.wanted and not guide.is_optional(guide.cursor):
+        is_story = (
+            guide.wanted
+            and isinstance(guide.wanted.step, Say)
+            and guide.wanted.step.medium == "tell"
+        )
+        if guide.wanted and not guide.is_optional(guide.cursor) and not is_story:
             self._lapsed(Lapse("missed", guide.cursor, guide.wanted))
         return False
 
@@ -207,17 +284,25 @@ class Attempt:
         if sitting.stage == "writing":
             why = text("Pick a column, type it in, and touch Write. Writing again corrects it.")
             return Advice(words=text("Finish the register, and hand it in."), why=why)
+        if sitting.ending:
+            stopped = self._exercise.shown["section"]["conflict"] == "yes"
+            words = text("Two trains are on one line. Here they are stopped short.")
+            return Advice(
+                words=words if stopped else text("Watch the line."), why=sitting.ending.words
+            )
         if guide.wanted is None:
             return Advice(words=text("That is the end of the lesson."))
-        if not sitting.unaided or self._hinted == guide.cursor:
+        if not sitting.unaided or self._hinted == guide.cursor or guide.wanted.staged:
             return coached
         words = text(
             "You are the Station Master at {here}.", here=self._exercise.route.name(sitting.end)
         )
         for index, duty in enumerate(guide.procedure.duties[guide.cursor :], start=guide.cursor):
             if not guide.is_optional(index):
-                if duty.cue and duty.end == sitting.end and not isinstance(duty.step, Say):
+                if duty.cue and duty.end in (sitting.end, None) and not isinstance(duty.step, Say):
                     words = self._exercise.talk.facts(duty).fill(duty.cue)
                 break
         slip = coached.slip if sitting.mode == "practice" else None
-        return Advice(words=words, why=self._brief, slip=slip, yours=coached.yours)
+        # A paper that has just been made out is in the hand, and needs no looking for.
+        glow = tuple(it for it in coached.glow if it.endswith(" ticket"))
+        return Advice(words=words, why=self._brief, slip=slip, glow=glow, yours=coached.yours)

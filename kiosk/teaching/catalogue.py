@@ -5,18 +5,21 @@ from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
-from kiosk._core import KINDS
+from kiosk._core import KINDS, Section
+from kiosk.drills.steps import Do
 from kiosk.errors import FileError, LineClearError
 from kiosk.language import Text, text
 from kiosk.rulebook.building import build
 from kiosk.rulebook.library import shipped
-from kiosk.rulebook.procedure import Procedure
+from kiosk.rulebook.mishaps import with_failure
+from kiosk.rulebook.procedure import Duty, Procedure
 from kiosk.rulebook.sources import Source, Written, part, read_sources, turned
 from kiosk.tomlfile import Document
-from kiosk.words import ENDS, Route, far
+from kiosk.words import ENDS, Route, action, far, vocabulary
 
 OWN_FOLDER, MOST_OWN_FILES = "lessons", 200
-SHIFT, SHIFT_TRAINS = "shift", 4
+SHIFT_TRAINS = 4
+_PLAIN, _TROUBLED = "shift", "shift-with-a-fault"
 
 
 @dataclass(frozen=True)
@@ -24,12 +27,18 @@ class Lesson:
     """A procedure that can be taught and marked."""
 
     source: Source
-    is_shift: bool = False
+    shift: str = ""
+    """Its name, if it is a shift."""
+
+    @property
+    def is_shift(self) -> bool:
+        """Whether it follows a timetable, and not a file's steps."""
+        return bool(self.shift)
 
     @property
     def id(self) -> str:
         """Its name on the command line and in results."""
-        return f"{self.source.kind}-{SHIFT if self.is_shift else self.source.name}"
+        return f"{self.source.kind}-{self.shift or self.source.name}"
 
     @property
     def title(self) -> Text:
@@ -42,23 +51,43 @@ class Lesson:
 
     def parts(self) -> list[str]:
         """The ends of its file that have something to do, and so can be taken."""
-        duties = self.build("X").duties
-        return [end for end in ENDS if any(it.end == end and not it.optional for it in duties)]
+        duties = build(self.source, "X", True).duties
+        own = {it.end for it in duties if not (it.optional or it.staged)}
+        return [end for end in ENDS if end in own]
 
     def build(self, sender: str, seed: int = 1) -> Procedure:
         """Its steps, with this end in the part of X. Only a shift heeds the seed."""
         steps = self._shift(seed) if self.is_shift else None
-        return replace(build(self.source, sender, True, steps), id=self.id)
+        procedure = replace(build(self.source, sender, True, steps), id=self.id)
+        return (
+            _with_a_fault(procedure, self.source.kind, seed)
+            if self.shift == _TROUBLED
+            else procedure
+        )
 
     def _shift(self, seed: int) -> list[Written]:
         steps, source = list[Written](), self.source
         for gap_s, coming, held in timetable(seed):
             name = "cancelled-train" if held else "whole-train"
             whole = part(name, source.kind, True, source.rules[0])
-            blank = dict.fromkeys(whole[0].words, "")
-            wait = Written(source.path, None, f"wait {gap_s}s", "", blank)
+            blank = dict.fromkeys(part("unlock", source.kind, True, "")[0].words, "")
+            wait = Written(source.path, None, f"wait {gap_s}s", source.rules[0], blank)
             steps += [turned(step, coming, coming) for step in (wait, *whole)]
         return steps
+
+
+def _with_a_fault(shift: Procedure, kind: str, seed: int) -> Procedure:
+    """One that shows itself before the shift is over."""
+    chance = random.Random(seed)
+    faults = [it for it in vocabulary(kind).unusual if it.startswith("fault")]
+    while True:
+        fault, at = action(kind, chance.choice(faults)), chance.randrange(len(shift.duties) // 2)
+        if Section(kind).refusal(fault) is None:
+            given = Duty(Do(fault), shift.duties[at].sender, shift.duties[at].rule)
+            duties = (*shift.duties[:at], given, *shift.duties[at:])
+            troubled = with_failure(replace(shift, duties=duties), at, None, True)
+            if any(it.suspended for it in troubled.duties):
+                return troubled
 
 
 def timetable(seed: int) -> list[tuple[int, bool, bool]]:
@@ -74,11 +103,16 @@ def timetable(seed: int) -> list[tuple[int, bool, bool]]:
 
 @cache
 def _shipped() -> list[Lesson]:
-    lessons = [Lesson(it) for it in (*shipped("everyday"), *shipped("lessons")) if it.title]
-    duty = text("Full duty: a shift").words
+    files = [*shipped("everyday"), *shipped("lessons"), *shipped("faults")]
+    lessons = [Lesson(it) for it in files if it.title and it.has_steps]
     brief = text("Trains come and go by a timetable, and nobody tells you what is next.").words
+    shifts = {
+        _PLAIN: (text("Full duty: a shift"), 99),
+        _TROUBLED: (text("A shift with a failure"), 1001),
+    }
     for send in [it.source for it in lessons if it.source.name == "send"]:
-        lessons.append(Lesson(replace(send, title=duty, brief=brief, order=1001), is_shift=True))
+        for name, (title, order) in shifts.items():
+            lessons.append(Lesson(replace(send, title=title.words, brief=brief, order=order), name))
     return lessons
 
 

@@ -11,13 +11,14 @@ _UNSAID: dict[Medium, Text] = {
     "say": text("Not said on the telephone: “{words}”"),
     "answer": text("A check was not made: “{words}”"),
     "note": text("An entry is missing: “{words}”"),
-    "fill": text("The shunting order lacks “{words}”."),
+    "fill": text("The form lacks “{words}”."),
+    "tell": text("Not read: “{words}”"),
 }
 _MISSAID: dict[Medium, Text] = {
     "say": text("Said wrongly: “{words}”"),
     "answer": text("A wrong answer: “{words}”"),
     "note": text("A false entry: “{words}”"),
-    "fill": text("Wrong on the shunting order: “{words}”"),
+    "fill": text("Wrong on the form: “{words}”"),
 }
 
 
@@ -36,7 +37,7 @@ def missed(kind: str, duty: Duty, facts: Facts) -> Text:
             return text("The Private Number was not given, or not repeated.")
         case Say(_, words, medium):
             return text(_UNSAID[medium].words, words=facts.fill(words))
-        case Try(step):
+        case Try(step, False):
             return text("A lock was not tested: {step}", step=tried(kind, step))
         case Do(words=[_, "turn", "lss-lever" | "home-lever" as lever, "normal"]):
             return left_off(lever)

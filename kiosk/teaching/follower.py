@@ -13,7 +13,7 @@ from kiosk._core import Action, Section
 from kiosk.drills.steps import Do, Ring
 from kiosk.rulebook.guide import Guide
 from kiosk.rulebook.listener import Rang
-from kiosk.rulebook.procedure import Duty, Hold, Procedure, Say, Try, phase
+from kiosk.rulebook.procedure import FAILED, Duty, Hold, Procedure, Say, Try, phase
 from kiosk.teaching.sitting import Sitting
 from kiosk.words import Shown, bell_button, far
 
@@ -73,6 +73,11 @@ class Follower(Guide):
         asked = duty.answers or (spoken and before.optional and before.end != duty.end)
         return duty.optional and not (index == self.cursor and asked)
 
+    def rewrite(self, procedure: Procedure) -> None:
+        """Go on with other steps from here."""
+        self.procedure, self._aside = procedure, None
+        self._trail.done = [i for i in self._trail.done if i < self.cursor]
+
     def pass_optional(self) -> None:
         """Leave out the step that is due, and whatever the other end would have done in reply."""
         end = self.duty and self.duty.end
@@ -107,10 +112,14 @@ class Follower(Guide):
         # SGE's handle turns only under a press of the plunger, which is then no signal.
         if self._section.kind == "sge" and rest[:1] == ["handle"]:
             self._turning = end if self._shown[far(end)]["hearing"] == "1" else None
+        if self.duty and self.duty.step == Try(Do(done)):
+            self._trail.done.append(self.cursor)
         super().acted(done)
 
     def heard(self, rang: Rang) -> None:
         aside, self._aside = self._aside, None
+        if self.duty and self.duty.deaf:
+            return
         turning, self._turning = self._turning, None
         if rang.code == "1" and rang.end in (aside and aside.end, turning):
             return
@@ -137,7 +146,7 @@ class Follower(Guide):
             if self._is_code(duty, rang) and (rang.code != "1" or _is_call(duty) or not is_up):
                 return index
             light = isinstance(duty.step, Say | Try) or _is_call(duty) or _is_chore(duty)
-            if not (self.is_optional(index) or (free and light)):
+            if not (self.is_optional(index) or (free and light and not duty.failed)):
                 break
         return None
 
@@ -192,7 +201,7 @@ class Follower(Guide):
 
     def _called(self, end: str) -> None:
         duties, duty, trail = self.procedure.duties, self.duty, self._trail
-        if duty is None or duty.holds or duty.end == far(end):
+        if duty is None or duty.holds or duty.end == far(end) or duty.failed:
             return
         late = [i for i in trail.owed if duties[i].end == end and _is_call(duties[i])]
         trail.owed, trail.called = [i for i in trail.owed if i not in late], not late
@@ -204,7 +213,7 @@ class Follower(Guide):
         for index, duty in enumerate(self.procedure.duties[self.cursor : stop], start=self.cursor):
             if isinstance(duty.step, Ring) and index not in trail.done:
                 answers.add(self._answer_to(index))
-            if duty.end not in self._sitting.marked or self.is_optional(index):
+            if duty.end not in self._sitting.marked or self.is_optional(index) or duty.staged:
                 continue
             if index in trail.done or index in answers or _is_chore(duty):
                 continue
@@ -236,9 +245,9 @@ class Follower(Guide):
     def _find_place(self) -> None:
         procedure = self.procedure
         now, stop = phase(self._shown, procedure.lines), procedure.phase_of(self.cursor).stop
-        if now == procedure.phases[self.cursor]:
+        if procedure.phases[self.cursor] in (now, FAILED):
             return
-        if now == procedure.phases[stop]:
+        if procedure.phases[stop] in (now, FAILED):
             self._pass_over(stop)
             self.move(stop)
         elif self.cursor and now == procedure.phases[self.cursor - 1] and self._phase < self.cursor:

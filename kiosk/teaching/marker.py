@@ -23,7 +23,7 @@ BELL_RULE = "14.05"
 _UNSAFE = {
     *("no-line-clear", "token-out", "train-in-section", "handle-locked", "not-accepted"),
     *("acceptance-used", "far-not-closed", "not-cancelled", "time-running", "line-not-closed"),
-    *("arrival-not-proved", "push-back-not-recorded", "not-through-closed"),
+    *("arrival-not-proved", "push-back-not-recorded", "not-through-closed", "axles-not-clear"),
 }
 """The refusals that stand between a Station Master and two trains on one line."""
 _EARLY = {"no-cooperation", "far-closes-first"}
@@ -100,6 +100,10 @@ class Marker:
                 if self._sitting.obstructed:
                     said = text("The Last Stop Signal was taken OFF after “Obstruction danger”.")
                     self.charge("obstructed", said, BELL_RULE, unsafe=True)
+            case [end, "press", "ib-pb2" | "axle-reset"] if end in marked:
+                if shown[end].get("ib-trains", "0") != "0":
+                    said = text("The axle counter was reset with a train still in its section.")
+                    self.charge("reset", said, "14.13", unsafe=True)
             case ["train", "arrives", _] if guide.duty and guide.duty.sender in marked:
                 self._check_levers(guide.duty.sender, "lss-lever")
 
@@ -116,6 +120,8 @@ class Marker:
         """Judge what a bell code claims, unless it only repeats the other end's."""
         sitting, shown, end = self._sitting, self._shown, rang.end
         repeats = due and due.answers and due.answers.code == rang.code
+        if due and due.deaf:
+            return
         if rang.code == "4" and end in sitting.marked and not repeats:
             lines = [far(end)] if self._kind == "sge" else [far(end), end]
             if any(shown[it]["stage"] == "occupied" for it in lines):

@@ -33,6 +33,15 @@ class Paper(msgspec.Struct):
     written: list[Entry] = []
 
 
+class Ending(msgspec.Struct):
+    """The steps that follow from a careless authority, and why it happened."""
+
+    steps: list[str]
+    words: Text
+    rule: str
+    due_ms: int
+
+
 class Sitting(msgspec.Struct):
     """`end` is the trainee's, or none while the robot works both."""
 
@@ -52,11 +61,17 @@ class Sitting(msgspec.Struct):
     trail: Trail = msgspec.field(default_factory=Trail)
     paper: Paper = msgspec.field(default_factory=Paper)
     result: Result | None = None
+    everyday: bool = False
+    """It is everyday working, which became a lesson when the instructor gave it a fault."""
+    given: list[tuple[int, str]] = []
+    """The instructor's faults, each with the step at which it came."""
+    ending: Ending | None = None
 
     @property
     def sender(self) -> str:
         """The end that has the part of X."""
-        return "X" if not self.end else self.end if self.leads else far(self.end)
+        end = self.end or "X"
+        return end if self.leads else far(end)
 
     @property
     def marked(self) -> set[str]:

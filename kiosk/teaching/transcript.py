@@ -21,12 +21,12 @@ def _spell(step: Step, facts: Facts) -> str:
             return f"expect {scope} {name} {value}"
         case Wait(delay_ms):
             return f"wait {delay_ms / 1000:g}s"
-        case Say(end, words, medium):
-            return f"{end} {medium} {facts.fill(words).render()}"
+        case Say(end, words, medium, _, form):
+            return f"{end} {medium} {form}{' ' * bool(form)}{facts.fill(words).render()}"
         case Try(Do(action)):
             return f"refused {action}"
-        case Shunt(end, to):
-            return f"shunt {end} {to}"
+        case Shunt(end, to, trolley):
+            return f"{'trolley' if trolley else 'shunt'} {end} {to}"
 
 
 def transcribe(lesson: Lesson, seed: int, say: Callable[[str], None]) -> bool:

@@ -5,21 +5,23 @@ from collections.abc import Callable, Mapping, Set
 import structlog
 
 from kiosk._core import Action, Outcome, Section
+from kiosk.errors import LineClearError
 from kiosk.language import Text, text
 from kiosk.records.register import Column
-from kiosk.records.results import Result
+from kiosk.records.results import Mode, Result
 from kiosk.rulebook.adviser import Advice
 from kiosk.rulebook.clerk import Calendar
 from kiosk.rulebook.exercise import Exercise, Saved, local_time
-from kiosk.rulebook.guide import Guide
+from kiosk.rulebook.guide import RECOVERY, Guide
 from kiosk.rulebook.listener import Rang
-from kiosk.rulebook.procedure import Duty
+from kiosk.rulebook.mishaps import with_failure
+from kiosk.rulebook.procedure import Duty, Procedure
 from kiosk.rulebook.traffic import Orders
 from kiosk.teaching.attempt import Attempt
 from kiosk.teaching.catalogue import Lesson
 from kiosk.teaching.sitting import Sitting, Taking
-from kiosk.teaching.tidying import next_chore
-from kiosk.words import ENDS, Route
+from kiosk.teaching.tidying import Needs, next_chore
+from kiosk.words import ENDS, Route, action
 
 log = structlog.get_logger()
 
@@ -48,6 +50,7 @@ class Tutor(Exercise):
         self._find_lesson = find
         self._attempt: Attempt | None = None
         self._chores: set[str] = set()
+        self._coming: Action | None = None
         self.results: list[Result] = []
         cursor = kept.cursor
         super().__init__(section, route, people, kept, reach, calendar)
@@ -85,24 +88,71 @@ class Tutor(Exercise):
 
     def _open(self, sitting: Sitting, cursor: int) -> None:
         lesson = self._find_lesson(sitting.lesson)
-        procedure = lesson and lesson.build(sitting.sender, sitting.seed)
-        if not (lesson and procedure) or sitting.steps not in (0, len(procedure.duties)):
+        procedure = self._procedure(sitting, lesson)
+        if not procedure or sitting.steps not in (0, len(procedure.duties)):
             log.warning("lesson dropped, since its file has gone or changed", lesson=sitting.lesson)
             self.leave()
             return
-        brief = lesson.brief(self.route, sitting.sender)
-        self._attempt = Attempt(self, sitting, procedure, cursor, brief, self.results.append)
+        brief = lesson.brief(self.route, sitting.sender) if lesson else sitting.title
+        closing = Text(lesson.source.done) if lesson and lesson.source.is_story else None
+        words = brief, closing
+        self._attempt = Attempt(self, sitting, procedure, cursor, *words, self.results.append)
         self.guide = self._attempt.guide
 
+    def _procedure(self, sitting: Sitting, lesson: Lesson | None) -> Procedure | None:
+        procedure = lesson.build(sitting.sender, sitting.seed) if lesson else None
+        if sitting.everyday:
+            procedure = self._find(sitting.lesson.removeprefix(f"{self.kind}-"), sitting.sender)
+        for at, fault in sitting.given if procedure else []:
+            assert procedure
+            procedure = with_failure(procedure, at, action(self.kind, fault), True)
+        return procedure
+
+    def give_fault(self, fault: Action) -> Text | None:
+        """Bring on an instructor's fault, with the rest of the work to suit. Or say why not."""
+        guide, sitting = self.guide, self.sitting
+        if (
+            self._kept.tidying
+            or self._coming
+            or (sitting and (sitting.stage != "working" or sitting.ending))
+        ):
+            return text("Wait until a train or a lesson is being worked.")
+        if not sitting and (guide.duty is None or guide.procedure.id == RECOVERY):
+            return text("Wait until the next train is being worked.")
+        if self.section.refusal(fault):
+            return text("This section has no part that can fail so.")
+        try:
+            procedure = with_failure(guide.procedure, guide.cursor, fault, True)
+        except LineClearError:
+            return text("That fault cannot be worked round at this moment.")
+        self._coming = fault
+        if self._attempt and sitting:
+            self._attempt.guide.rewrite(procedure)
+            sitting.given.append((guide.cursor, str(fault)))
+            sitting.steps = len(procedure.duties)
+            return None
+        end, title = min(self.people, default=""), Text(procedure.title or "Block failure")
+        mode: Mode = "coached" if end else "watch"
+        sitting = Sitting(
+            f"{self.kind}-{procedure.id}", title, mode, end, procedure.sender == (end or "X")
+        )
+        sitting.everyday, sitting.given = True, [(guide.cursor, str(fault))]
+        self._kept.sitting, self.people = sitting, {end} - {""}
+        return None
+
     def _tidy(self) -> Action | None:
-        if chore := next_chore(self.section, self.shown):
+        needs = Needs(self.section.own_equipment)
+        if self.sitting and (lesson := self._find_lesson(self.sitting.lesson)):
+            needs = Needs(lesson.source.equipment, self.sitting.sender, lesson.source.tokens)
+        if chore := next_chore(self.section, self.shown, needs):
             self._chores.add(str(chore))
             return chore
-        if any(self.shown[end]["hearing"] != "none" for end in ENDS):
+        if not self.is_quiet:
             return None
-        if "technician reset" in self._chores:
+        if self._chores & {"technician reset", "technician repair"}:
             self.clerk.remark(text("Section put back to normal by the signal technician."))
-        for end in ENDS if "technician balance" in self._chores else []:
+        moved = any(it.split()[1] in ("balance", "carry", "return") for it in self._chores)
+        for end in ENDS if moved else []:
             words = text("Tokens balanced. In hand: {n}.", n=self.shown[end]["tokens"])
             self.clerk.remark(words, [end])
         self._kept.tidying, self._chores, self.traffic.shunter = False, set(), None
@@ -118,6 +168,10 @@ class Tutor(Exercise):
     def observe(self, done: Action | None, outcome: Outcome) -> None:
         if self._attempt:
             self._attempt.observe(done, outcome)
+        elif self.sitting and self.sitting.everyday and str(done) == self.sitting.given[0][1]:
+            for scope, name, value in outcome.changes:
+                self.shown[scope][name] = value
+            self._open(self.sitting, self.sitting.given[0][0])
         super().observe(done, outcome)
 
     def _acted(self, done: Action) -> None:
@@ -133,7 +187,7 @@ class Tutor(Exercise):
     def _misspoke(self, duty: Duty, words: Text) -> None:
         super()._misspoke(duty, words)
         if self._attempt:
-            self._attempt.marker.misspoke(self.guide.cursor, duty, words)
+            self._attempt.misspoke(duty, words)
 
     @property
     def _books_trains(self) -> bool:
@@ -142,6 +196,11 @@ class Tutor(Exercise):
     def tick(self, now_ms: int) -> tuple[str, Action] | None:
         if self._kept.tidying and (chore := self._tidy()):
             return "technician", chore
+        if fault := self._coming:
+            self._coming = None
+            return "instructor", fault
+        if move := self._attempt and self._attempt.consequence(now_ms):
+            return "robot", move
         return None if self._kept.tidying else super().tick(now_ms)
 
     @property
@@ -150,6 +209,12 @@ class Tutor(Exercise):
             return None
         due = [super().deadline_ms, self._attempt and not self._paused and self._attempt.due_ms]
         return min((it for it in due if it), default=None)
+
+    @property
+    def wait_ends_ms(self) -> int | None:
+        """When a wait that may be skipped ends."""
+        waiting = self._attempt and self._attempt.wait_ends_ms
+        return waiting or self.section.time_release_ms
 
     def _move_on(self, now_ms: int) -> None:
         if not self._attempt:

@@ -2,9 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::fault::{Fault, Faults};
 use crate::guard::{lock, possible};
+use crate::post::Post;
 use crate::refusal::{Refusal, Verdict};
-use crate::words::{Button, End, Ends, Key, Lever, Set};
+use crate::words::{Button, End, Ends, Equipment, Key, Lever, Set};
 
 /// A signal and its lever.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -28,6 +30,11 @@ pub(crate) struct Cabin {
     pub lss: Signal,
     pub home: Signal,
     pub entering: Option<Movement>,
+    /// The Loco Pilot who is waiting here holds a written authority.
+    pub ticket: bool,
+    /// The Last Stop Signal's arm has stuck at OFF.
+    pub arm_stuck: bool,
+    pub tail_missing: bool,
 }
 
 /// A train that has passed the Home signal.
@@ -42,8 +49,9 @@ impl Default for Cabin {
     fn default() -> Cabin {
         let mut keys_out = Set::default();
         keys_out.put(Key::Sm, true);
-        let signal = Signal::default();
-        Cabin { down: Set::default(), keys_out, lss: signal, home: signal, entering: None }
+        let (lss, home, entering) = Default::default();
+        let (down, ticket, arm_stuck, tail_missing) = Default::default();
+        Cabin { down, keys_out, lss, home, entering, ticket, arm_stuck, tail_missing }
     }
 }
 
@@ -65,37 +73,82 @@ impl Cabin {
         out.put(Key::Sm, false);
         out.is_empty()
     }
-
-    pub fn throw(&mut self, lever: Lever, reversed: bool) {
-        let signal = match lever {
-            Lever::LastStop => &mut self.lss,
-            Lever::Home => &mut self.home,
-        };
-        *signal = Signal { reversed, passed: reversed && signal.passed };
-        if let (Lever::Home, false, Some(movement)) = (lever, reversed, &mut self.entering) {
-            movement.proved = false;
-        }
-    }
 }
 
 /// Both stations, and the line between them.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Frame {
     pub cabin: Ends<Cabin>,
     /// Trains in the section, by where they started. Counted, so that the proof would see two.
     pub trains: Ends<u8>,
+    /// Part of a train from this end has been left on the line. No instrument can know it.
+    pub vehicles: Ends<bool>,
+    pub equipment: Equipment,
+    pub posts: Ends<Post>,
+    pub faults: Ends<Faults>,
 }
 
 impl Frame {
-    /// The lock on a single line's block state (5.06(10)).
-    pub fn all_levers_normal(&self, end: End) -> Verdict {
-        lock(self.cabin[end].levers_normal(), Refusal::LeverReversed)?;
-        lock(self.cabin[end.far()].levers_normal(), Refusal::FarLeverReversed)
+    pub fn new(equipment: Equipment) -> Frame {
+        let (cabin, trains, vehicles, posts, faults) = Default::default();
+        Frame { cabin, trains, vehicles, equipment, posts, faults }
     }
 
-    pub fn depart(&mut self, end: End) {
-        self.cabin[end].lss.passed = true;
-        self.trains[end] = self.trains[end].saturating_add(1);
+    #[inline]
+    pub fn has(&self, end: End, fault: Fault) -> bool {
+        self.faults[end].has(fault)
+    }
+
+    /// Whether there is no fault and no equipment, which is all that most sections ever see.
+    #[inline]
+    pub fn is_plain(&self) -> bool {
+        self.equipment == Equipment::Plain && self.faults.both(|it| it.is_empty())
+    }
+
+    /// The locks that every single line's block state has (5.06(10), 5.24(b)).
+    pub fn frees_block(&self, end: End) -> Verdict {
+        lock(self.cabin[end].levers_normal(), Refusal::LeverReversed)?;
+        lock(self.cabin[end.far()].levers_normal(), Refusal::FarLeverReversed)?;
+        lock(self.counter_is_sound(end), Refusal::AxlesNotClear)?;
+        possible(!self.has(end, Fault::WireCut), Refusal::NoCooperation)
+    }
+
+    pub fn throw(&mut self, end: End, lever: Lever, reversed: bool) {
+        let signal = match lever {
+            Lever::LastStop => &mut self.cabin[end].lss,
+            Lever::Home => &mut self.cabin[end].home,
+            Lever::Ib => &mut self.posts[end].signal,
+        };
+        *signal = Signal { reversed, passed: reversed && signal.passed };
+        if let (Lever::Home, false, Some(it)) = (lever, reversed, &mut self.cabin[end].entering) {
+            it.proved = false;
+        }
+    }
+
+    /// Whether two trains, or a train and stray vehicles, are on one part of a line.
+    #[inline]
+    pub fn has_conflict(&self, single_line: bool) -> bool {
+        let [x, y] =
+            [End::X, End::Y].map(|it| u16::from(self.trains[it]) + u16::from(self.vehicles[it]));
+        (if single_line { x + y } else { x.max(y) }) > 1 || !self.posts.both(|it| it.trains <= 1)
+    }
+
+    /// Take every train and vehicle off the line.
+    pub fn clear(&mut self) {
+        (self.trains, self.vehicles) = Default::default();
+        for (cabin, post) in self.cabin.0.iter_mut().zip(&mut self.posts.0) {
+            (cabin.entering, cabin.ticket, cabin.tail_missing, post.trains) = Default::default();
+        }
+    }
+
+    /// Mend every fault, and put back every control key.
+    pub fn repair(&mut self) {
+        (self.faults, self.posts) = Default::default();
+        for cabin in &mut self.cabin.0 {
+            let sm_key_out = !cabin.has_key(Key::Sm);
+            *cabin = Cabin { down: cabin.down, ticket: cabin.ticket, ..Cabin::default() };
+            cabin.keys_out.put(Key::Sm, sm_key_out);
+        }
     }
 
     pub fn enter(&mut self, end: End, single_line: bool) -> Verdict {
@@ -115,8 +168,13 @@ impl Frame {
         if self.cabin[end].entering.is_none() {
             self.enter(end, single_line)?;
         }
-        let movement = self.cabin[end].entering.take().ok_or(Refusal::NoTrain)?;
+        let mut movement = self.cabin[end].entering.take().ok_or(Refusal::NoTrain)?;
         self.trains[movement.from] = self.trains[movement.from].saturating_sub(1);
+        movement.proved &= !self.has(end, Fault::TrackCircuit);
+        self.cabin[end].tail_missing = self.has(end, Fault::TrainDivided);
+        self.vehicles[movement.from] |= self.cabin[end].tail_missing;
+        self.faults[end].put(Fault::TrainDivided, false);
+        self.count_through();
         Ok(movement)
     }
 }

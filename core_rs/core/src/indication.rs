@@ -4,7 +4,9 @@ use std::borrow::Cow;
 
 use crate::bell::Code;
 use crate::refusal::Refusal;
-use crate::words::{Button, End, Key, Kind, Needle, Position, Stage, Throw, words};
+use crate::words::{
+    Axles, Button, End, Equipment, Key, Kind, Needle, Position, Stage, Throw, words,
+};
 
 words! {
     /// Whose indication it is.
@@ -56,26 +58,38 @@ macro_rules! indications {
 }
 
 indications! {
-    BUTTON => { Plunger, Pb1, Pb2, Bpb, Tgt, Lcb, Cancel, PanelLamp, Shk, Sck }
+    BUTTON => {
+        Plunger, Pb1, Pb2, Bpb, Tgt, Lcb, Cancel, PanelLamp, Shk, Sck,
+        IbPb1, IbPb2, IbPb3, IbAck, AxleReset
+    }
     KEY => { SmKey, LssKey, TcfKey, OccKey, ShuntKey, SidingKey }
-    SIGNAL => { Lss, Home }
-    THROW => { LssLever, HomeLever, S1, S2 }
+    SIGNAL => { Lss, Home, Ib }
+    THROW => { LssLever, HomeLever, IbKnob, S1, S2 }
     POSITION => { Handle, Block, TgtDial, TcfDial }
     Scale::Words(Stage::NAMES) => { Stage }
     Scale::Words(Needle::NAMES) => { Galvanometer }
     Scale::Words(&["red", "green"]) => { TokenIndicator }
-    Scale::Words(&["none", "held", "pilot"]) => { Token }
-    LAMP => { Tol, Ter, ClosedLamp, TgtLamp, TcfLamp, Free, Snr, LssOnLamp, LssOffLamp, Lssr }
+    Scale::Words(&["none", "held", "pilot", "safe", "exchanger", "missing"]) => { Token }
+    Scale::Words(&["working", "dead", "noisy"]) => { Phone }
+    Scale::Words(&["whole", "broken"]) => { Seal, Glass }
+    Scale::Words(&["seen", "missing"]) => { Tail }
+    Scale::Words(&["open", "closed"]) => { Post }
+    Scale::Words(Axles::NAMES) => { Axles }
+    Scale::Words(Equipment::NAMES) => { Equipment }
+    LAMP => {
+        Tol, Ter, ClosedLamp, TgtLamp, TcfLamp, Free, Snr, LssOnLamp, LssOffLamp, Lssr,
+        K1, K2, K3, K4, CoOperation
+    }
     SOUNDER => {
         #[strum(serialize = "buzzer-1")] Buzzer1, #[strum(serialize = "buzzer-2")] Buzzer2,
-        TolBell, ArrivalBell, Alarm, Buzzer
+        TolBell, ArrivalBell, Alarm, Buzzer, IbAlarm
     }
-    FLAG => { Entering, Prolonged }
+    FLAG => { Entering, Prolonged, Ticket, Board, Conflict, TokenDamaged, SecondToken }
     Scale::Code => { Hearing, Heard }
     Scale::Refusal => { Hindrance }
     Scale::Count => {
         Strokes, Codes, Jerks, Tokens, CounterS1, CounterS2, Counter,
-        TrainsFromX, TrainsFromY, TokensOut, TokenNumber
+        TrainsFromX, TrainsFromY, TokensOut, TokenNumber, TokensAway, Vehicles, IbTrains, Resets
     }
 }
 
@@ -96,8 +110,9 @@ impl Indication {
     pub fn of(kind: Kind, scope: Scope) -> Vec<Indication> {
         use Indication::*;
         if scope == Scope::Section {
-            let tokens: &[_] = if kind.has_tokens() { &[TokensOut, TokenNumber] } else { &[] };
-            return [&[TrainsFromX, TrainsFromY], tokens].concat();
+            let tokens: &[_] =
+                &[TokensOut, TokenNumber, TokensAway][..3 * usize::from(kind.has_tokens())];
+            return [&[TrainsFromX, TrainsFromY, Conflict, Vehicles, Equipment], tokens].concat();
         }
         let own: &[_] = match kind {
             Kind::NealeBall => &[Handle, Galvanometer, Jerks, Tokens, TokenIndicator, Token],
@@ -134,7 +149,14 @@ impl Indication {
         };
         let signals = [Lss, Home, LssLever, HomeLever, Stage, Entering];
         let mut all = [own, &signals, &[Heard, Hearing, Prolonged, Strokes, Codes]].concat();
-        all.extend(kind.buttons().iter().map(|&button| Indication::from(button)));
+        all.extend([Phone, Seal, Glass, Tail, Ticket, Board, Axles, CoOperation, Resets]);
+        if kind.has_tokens() {
+            all.extend([TokenDamaged, SecondToken]);
+        } else if kind == Kind::Sge {
+            all.extend([Ib, IbKnob, Post, IbTrains, K1, K2, K3, K4, IbAlarm]);
+        }
+        let buttons = kind.buttons().iter().chain(kind.panel_buttons());
+        all.extend(buttons.map(|&button| Indication::from(button)));
         all.extend(kind.keys().iter().map(|&key| Indication::from(key)));
         all
     }
@@ -159,6 +181,7 @@ impl Indication {
             (POSITION, ..) => Position::NAMES[..3].to_vec(),
             (_, Indication::Galvanometer, Kind::Daido) => vec![needles[0], needles[3]],
             (_, Indication::Galvanometer, _) => needles[..3].to_vec(),
+            (_, Indication::Equipment, _) => kind.equipment().iter().map(|it| it.into()).collect(),
             (Scale::Words(words), ..) => words.to_vec(),
             (Scale::Refusal, ..) => [&["none"], Refusal::NAMES].concat(),
             (Scale::Count | Scale::Code, ..) => return None,

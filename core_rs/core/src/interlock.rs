@@ -3,13 +3,16 @@
 use serde::{Deserialize, Serialize};
 
 use crate::action::Action;
+use crate::fault::{Fault, Faults};
 use crate::frame::Frame;
 use crate::guard::{interlock, lock, possible};
 use crate::indication::{Indication, Readout, Scope};
 use crate::instrument::{Daido, Instrument, Neale, Podanur, Sge};
+use crate::ledger::Tally;
 use crate::refusal::{Refusal, Verdict};
 use crate::settings::Settings;
-use crate::words::{Button, End, Key, Kind, Lever, Throw, words};
+use crate::symptoms;
+use crate::words::{Button, End, Ends, Key, Kind, Lever, Throw, words};
 
 words! {
     /// A delay inside an instrument.
@@ -23,7 +26,7 @@ words! {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-enum Pair {
+pub(crate) enum Pair {
     NealeBall(Neale),
     NealeTablet(Neale),
     Daido(Daido),
@@ -33,21 +36,23 @@ enum Pair {
 
 /// Run `$body` on whichever make this is, with no dynamic dispatch.
 macro_rules! on_pair {
-    ($pair:expr, $it:ident => $body:expr) => {
+    ($pair:expr, $it:ident => $body:expr) => {{
+        use $crate::interlock::Pair;
         match $pair {
             Pair::NealeBall($it) | Pair::NealeTablet($it) => $body,
             Pair::Daido($it) => $body,
             Pair::Podanur($it) => $body,
             Pair::Sge($it) => $body,
         }
-    };
+    }};
 }
+pub(crate) use on_pair;
 
 /// The state of a block section's instruments, signals and trains.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Interlock {
-    frame: Frame,
-    pair: Pair,
+    pub(crate) frame: Frame,
+    pub(crate) pair: Pair,
 }
 
 /// Podanur's bell and panel lamp are the only buttons that work with the key out.
@@ -65,7 +70,7 @@ impl Interlock {
             Kind::Podanur => Pair::Podanur(Podanur::default()),
             Kind::Sge => Pair::Sge(Sge::default()),
         };
-        Interlock { frame: Frame::default(), pair }
+        Interlock { frame: Frame::new(settings.equipment), pair }
     }
 
     /// The make of instrument.
@@ -92,8 +97,32 @@ impl Interlock {
             self.check_shared_locks(action)?;
             on_pair!(&mut self.pair, it => it.operate(&self.frame, action))?;
             self.move_frame(action)?;
+            if !self.frame.is_plain() {
+                self.follow_through();
+            }
         }
         Ok(self)
+    }
+
+    /// What faults and equipment do by themselves, once the state allows it.
+    #[cold]
+    fn follow_through(&mut self) {
+        for &end in End::ALL {
+            self.frame.work_buttons(end);
+            let sticks = self.frame.has(end, Fault::SignalStuckOff);
+            self.frame.cabin[end].arm_stuck = sticks && self.lss_off(end);
+            on_pair!(&mut self.pair, it => it.misbehave(&self.frame, end));
+        }
+    }
+
+    /// Whether this end has a fault that the locks feel.
+    pub fn has_fault(&self, end: End, fault: Fault) -> bool {
+        self.frame.has(end, fault)
+    }
+
+    /// Whether this end's buttons are resetting its axle counter.
+    pub fn is_resetting(&self, end: End) -> bool {
+        self.frame.is_resetting(end)
     }
 
     /// Whether this timer is running.
@@ -118,21 +147,11 @@ impl Interlock {
         on_pair!(&self.pair, it => it.counting(&self.frame, end))
     }
 
-    pub(crate) fn stock(&self, end: End) -> u8 {
-        match self.pair {
-            Pair::NealeBall(neale) | Pair::NealeTablet(neale) => neale.stock[end],
-            _ => 0,
+    pub(crate) fn tally(&self) -> Tally {
+        match &self.pair {
+            Pair::NealeBall(neale) | Pair::NealeTablet(neale) => neale.tally(),
+            _ => Tally { stock: [0; 2], out: 0 },
         }
-    }
-
-    fn line_clear(&self, from: End) -> bool {
-        on_pair!(&self.pair, it => it.line_clear(from))
-    }
-
-    fn lss_off(&self, end: End) -> bool {
-        let lss = self.frame.cabin[end].lss;
-        let unused = interlock(!lss.passed);
-        lss.reversed && unused && interlock(self.line_clear(end))
     }
 
     fn is_already_so(&self, action: Action) -> bool {
@@ -152,20 +171,48 @@ impl Interlock {
         let frame = &self.frame;
         match action {
             Action::Press(end, button) if needs_sm_key(button) => {
+                let on_panel = self.kind().panel_buttons().contains(&button);
+                possible(
+                    !on_panel || frame.equipment.buttons().contains(&button),
+                    Refusal::NotFitted,
+                )?;
                 lock(frame.cabin[end].has_key(Key::Sm), Refusal::SmKeyOut)
             }
-            Action::Handle(end, _) => lock(frame.cabin[end].has_key(Key::Sm), Refusal::SmKeyOut),
+            Action::Handle(end, _) => {
+                lock(frame.cabin[end].has_key(Key::Sm), Refusal::SmKeyOut)?;
+                possible(!frame.has(end, Fault::HandleJammed), Refusal::HandleJammed)
+            }
             Action::Lever(end, Lever::LastStop, Throw::Reverse) => {
+                let counted = frame.has_open_post(end) || !frame.counter_is_sound(end);
+                let why = if counted { Refusal::AxlesNotClear } else { Refusal::NoLineClear };
+                lock(self.frees_lss(end), why)
+            }
+            Action::Lever(end, Lever::Ib, Throw::Reverse) => {
+                possible(frame.equipment.is_post(), Refusal::NotFitted)?;
+                possible(frame.has_open_post(end), Refusal::PostClosed)?;
                 lock(self.line_clear(end), Refusal::NoLineClear)
             }
-            Action::Departs(end) => lock(self.lss_off(end), Refusal::LssAtOn),
-            Action::Reset => {
-                lock(frame.trains.both(|&trains| trains == 0), Refusal::TrainInSection)?;
-                lock(frame.cabin.both(|cabin| cabin.levers_normal()), Refusal::LeverReversed)?;
-                lock(frame.cabin.both(|cabin| cabin.control_keys_in()), Refusal::ControlKeyOut)
+            Action::Insert(end, key) => {
+                let lost = if key == Key::Sm { Fault::SmKeyLost } else { Fault::ControlKeyLost };
+                possible(!frame.has(end, lost), Refusal::KeyLost)
             }
+            Action::Fault(_, fault, true) => {
+                possible(fault.has_its_part(frame.equipment), Refusal::NotFitted)
+            }
+            Action::Reset | Action::Repair | Action::Fit(_) => self.check_technician(action),
             _ => Ok(()),
         }
+    }
+
+    fn check_technician(&self, action: Action) -> Verdict {
+        let frame = &self.frame;
+        let empty = frame.trains.both(|&it| it == 0) && frame.posts.both(|it| it.trains == 0);
+        lock(empty, Refusal::TrainInSection)?;
+        possible(frame.vehicles.both(|&it| !it), Refusal::TrainInSection)?;
+        let knobs_normal = frame.posts.both(|it| !it.signal.reversed);
+        lock(knobs_normal && frame.cabin.both(|it| it.levers_normal()), Refusal::LeverReversed)?;
+        let keys_in = frame.cabin.both(|cabin| cabin.control_keys_in());
+        lock(keys_in || action == Action::Repair, Refusal::ControlKeyOut)
     }
 
     fn move_frame(&mut self, action: Action) -> Verdict {
@@ -174,54 +221,89 @@ impl Interlock {
             Action::Press(end, button) => frame.cabin[end].down.put(button, true),
             Action::Release(end, Some(button)) => frame.cabin[end].down.put(button, false),
             Action::Release(end, None) => frame.cabin[end].down = Default::default(),
-            Action::Lever(end, lever, to) => frame.cabin[end].throw(lever, to == Throw::Reverse),
+            Action::Lever(end, lever, to) => frame.throw(end, lever, to == Throw::Reverse),
             Action::Insert(end, key) => frame.cabin[end].keys_out.put(key, false),
             Action::Remove(end, key) => {
                 frame.cabin[end].keys_out.put(key, true);
                 // Taking the Station Master's key out cuts the current to a button that is down.
-                for &button in kind.buttons() {
+                for &button in kind.buttons().iter().chain(kind.panel_buttons()) {
                     if !interlock(key != Key::Sm || !needs_sm_key(button)) {
                         frame.cabin[end].down.put(button, false);
                     }
                 }
             }
-            Action::Departs(end) => frame.depart(end),
-            Action::Enters(end) => frame.enter(end, kind != Kind::Sge)?,
-            Action::Arrives(end) => {
-                let movement = frame.arrive(end, kind != Kind::Sge)?;
-                on_pair!(&mut self.pair, it => it.arrived(end, movement));
+            Action::Ticket(end, handed) => frame.cabin[end].ticket = handed,
+            Action::ClosePost(end, closed) => frame.close_post(end, closed)?,
+            Action::Fault(end, fault, comes) if !fault.is_outward() => {
+                frame.faults[end].put(fault, comes);
+                if fault.is_of_the_line() {
+                    frame.faults[end.far()].put(fault, comes);
+                }
+                frame.cabin[end].arm_stuck &= frame.has(end, Fault::SignalStuckOff);
             }
-            _ => {}
+            Action::Clear => frame.clear(),
+            Action::Repair => frame.repair(),
+            Action::Fit(equipment) => {
+                (frame.equipment, frame.posts) = (equipment, Default::default());
+                let idle = |it: &crate::frame::Cabin| it.down.is_empty();
+                let sound = frame.faults.both(|it| it.is_empty());
+                possible(sound && frame.cabin.both(idle), Refusal::LineNotClosed)?;
+            }
+            _ => self.move_train(action)?,
         }
         Ok(())
     }
 
     /// Write every indication that follows from this state alone.
     pub fn show(&self, out: &mut Readout) {
-        self.show_over(None, out);
+        self.show_over(None, Ends::default(), out);
     }
 
-    /// The same, on a readout that may already show an earlier state, whose like parts are skipped.
+    /// The same, on a readout that shows this earlier state.
+    pub fn show_after(&self, earlier: &Interlock, out: &mut Readout) {
+        self.show_over(Some(earlier), Ends::default(), out);
+    }
+
+    /// The same, with any outward faults, on a readout that may already show an earlier state,
+    /// whose like parts are skipped.
     #[inline]
-    pub(crate) fn show_over(&self, earlier: Option<&Interlock>, out: &mut Readout) {
+    pub(crate) fn show_over(
+        &self,
+        earlier: Option<&Self>,
+        outward: Ends<Faults>,
+        out: &mut Readout,
+    ) {
         if earlier == Some(self) {
             return;
         }
-        self.show_end(End::X, earlier, out);
-        self.show_end(End::Y, earlier, out);
-        out.set(Scope::Section, Indication::TrainsFromX, self.frame.trains[End::X]);
-        out.set(Scope::Section, Indication::TrainsFromY, self.frame.trains[End::Y]);
+        let frame = &self.frame;
+        let plain = frame.is_plain() && earlier.is_some_and(|it| it.frame.is_plain());
+        self.show_end(End::X, earlier, outward[End::X], out);
+        self.show_end(End::Y, earlier, outward[End::Y], out);
+        if !plain {
+            self.show_unusual(outward, out);
+        }
+        let trains = |end| frame.trains[end].saturating_add(frame.posts[end].trains);
+        let vehicles = u8::from(frame.vehicles[End::X]) + u8::from(frame.vehicles[End::Y]);
+        out.set(Scope::Section, Indication::TrainsFromX, trains(End::X));
+        out.set(Scope::Section, Indication::TrainsFromY, trains(End::Y));
+        out.set(Scope::Section, Indication::Vehicles, vehicles);
+        out.set(Scope::Section, Indication::Conflict, frame.has_conflict(self.kind() != Kind::Sge));
     }
 
     #[inline(always)]
-    fn show_end(&self, end: End, earlier: Option<&Interlock>, out: &mut Readout) {
+    fn show_end(&self, end: End, earlier: Option<&Interlock>, outward: Faults, out: &mut Readout) {
         let (kind, cabin) = (self.kind(), &self.frame.cabin[end]);
         let was = earlier.map(|it| &it.frame.cabin[end]);
         out.set(end, Indication::Lss, self.lss_off(end));
-        out.set(end, Indication::Home, cabin.home.is_pulled());
-        out.set(end, Indication::LssLever, cabin.lss.reversed);
-        out.set(end, Indication::HomeLever, cabin.home.reversed);
-        out.set(end, Indication::Entering, cabin.entering.is_some());
+        if was != Some(cabin) {
+            out.set(end, Indication::Home, cabin.home.is_pulled());
+            out.set(end, Indication::LssLever, cabin.lss.reversed);
+            out.set(end, Indication::HomeLever, cabin.home.reversed);
+            out.set(end, Indication::Entering, cabin.entering.is_some());
+            out.set(end, Indication::Ticket, cabin.ticket);
+            out.set(end, Indication::Tail, cabin.tail_missing);
+        }
         if was.is_none_or(|was| was.down != cabin.down) {
             for &button in kind.buttons() {
                 out.set(end, button.into(), cabin.down.has(button));
@@ -232,7 +314,23 @@ impl Interlock {
                 out.set(end, key.into(), cabin.has_key(key));
             }
         }
-        on_pair!(&self.pair, it => it.show(&self.frame, end, out));
-        out.set(end, Indication::TokenIndicator, kind == Kind::NealeBall && self.stock(end) > 0);
+        let faults = outward.with(self.frame.faults[end]);
+        on_pair!(&self.pair, it => it.show(&self.frame, end, faults, out));
+        if let Pair::NealeBall(neale) = &self.pair {
+            out.set(end, Indication::TokenIndicator, neale.stock[end] > 0);
+        }
+    }
+
+    fn show_unusual(&self, outward: Ends<Faults>, out: &mut Readout) {
+        let frame = &self.frame;
+        out.set(Scope::Section, Indication::Equipment, frame.equipment);
+        for &end in End::ALL {
+            symptoms::show(end, outward[end].with(frame.faults[end]), out);
+            frame.show_counter(end, out);
+            out.set(end, Indication::Ib, self.ib_off(end));
+            for &button in self.kind().panel_buttons() {
+                out.set(end, button.into(), frame.cabin[end].down.has(button));
+            }
+        }
     }
 }

@@ -8,24 +8,31 @@
 mod action;
 mod bell;
 mod contact;
+mod fault;
 mod frame;
 pub mod guard;
 mod indication;
 mod instrument;
 mod interlock;
 mod ledger;
+mod movement;
+mod post;
 mod refusal;
 mod section;
 mod settings;
+mod spelling;
+mod symptoms;
 mod words;
 
 pub use action::Action;
 pub use bell::Code;
+pub use fault::Fault;
 pub use indication::{Changes, Indication, Readout, Scale, Scope};
 pub use interlock::{Interlock, Timer};
 pub use refusal::Refusal;
 pub use section::{Outcome, Section};
 pub use settings::Settings;
 pub use words::{
-    Button, End, Key, Kind, Lever, LssControl, Needle, Position, Stage, Switch, Throw, WordError,
+    Axles, Button, End, Equipment, Key, Kind, Lever, LssControl, Needle, Position, Stage, Switch,
+    Throw, WordError,
 };

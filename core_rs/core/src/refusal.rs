@@ -40,6 +40,17 @@ crate::words::words! {
         LineNotClosed,
         BothAsking,
         NothingToClose,
+        NotFitted,
+        HandleJammed,
+        TokenJammed,
+        TokenDamaged,
+        TokenMissing,
+        NoTokenInExchanger,
+        NoTokenAway,
+        KeyLost,
+        IbAtOn,
+        PostClosed,
+        AxlesNotClear,
     }
 }
 

@@ -5,11 +5,13 @@ use serde::{Deserialize, Serialize};
 use crate::action::Action;
 use crate::bell::Bell;
 use crate::contact::Contacts;
+use crate::fault::Fault;
 use crate::indication::{Changes, Indication, Readout, Scope};
 use crate::interlock::{Interlock, Timer};
 use crate::ledger::Ledger;
 use crate::refusal::{Refusal, Verdict};
 use crate::settings::Settings;
+use crate::symptoms::Outward;
 use crate::words::{End, Ends, Kind};
 
 /// How long Podanur's buttons must be held for the instruments to exchange their codes.
@@ -37,7 +39,9 @@ struct State {
     timers_ms: [Option<u64>; 2],
     counters: Ends<[u32; 2]>,
     jerks: Ends<u32>,
+    resets: Ends<u32>,
     ledger: Ledger,
+    outward: Outward,
 }
 
 /// A block section. The same actions at the same times always give the same state.
@@ -58,8 +62,9 @@ impl TryFrom<State> for Section {
     type Error = &'static str;
 
     fn try_from(state: State) -> Result<Section, Self::Error> {
-        let tallies =
-            |&end: &End| state.ledger.races[end].len() == state.interlock.stock(end).into();
+        let tallies = |&end: &End| {
+            state.ledger.races[end].len() == state.interlock.tally().stock[end as usize].into()
+        };
         if state.settings.kind != state.interlock.kind() || !End::ALL.iter().all(tallies) {
             return Err("its parts disagree with one another");
         }
@@ -79,7 +84,9 @@ impl Section {
             timers_ms: [None; 2],
             counters: Ends::default(),
             jerks: Ends::default(),
+            resets: Ends::default(),
             ledger: Ledger::new(settings.tokens),
+            outward: Outward::default(),
         })
     }
 
@@ -114,6 +121,16 @@ impl Section {
         &self.state.ledger.races[end]
     }
 
+    /// The numbers of the tokens that are lost, or have gone for repair.
+    pub fn tokens_away(&self) -> &[u8] {
+        &self.state.ledger.away
+    }
+
+    /// Whether this end has this fault.
+    pub fn has_fault(&self, end: End, fault: Fault) -> bool {
+        self.state.has(end, fault)
+    }
+
     /// When this timer runs out, if it is running.
     pub fn timer_ms(&self, timer: Timer) -> Option<u64> {
         self.state.timers_ms[timer as usize]
@@ -136,11 +153,12 @@ impl Section {
         let shown = self.state.interlock;
         self.state.advance(now_ms);
         let verdict = self.state.act(action);
-        self.report(Some(&shown), verdict)
+        let afresh = matches!(action, Action::Fault(..) | Action::Repair);
+        self.report((!afresh).then_some(&shown), verdict)
     }
 
     fn report(&mut self, shown: Option<&Interlock>, verdict: Verdict) -> Outcome {
-        self.state.interlock.show_over(shown, &mut self.readout);
+        self.state.interlock.show_over(shown, self.state.outward.faults, &mut self.readout);
         self.state.show(&mut self.readout);
         let changes = self.readout.take_changes();
         Outcome { refusal: verdict.err(), changes, deadline_ms: self.deadline_ms() }
@@ -148,10 +166,16 @@ impl Section {
 }
 
 impl State {
+    #[inline]
+    fn has(&self, end: End, fault: Fault) -> bool {
+        self.outward.faults[end].has(fault) || self.interlock.has_fault(end, fault)
+    }
+
     fn deadline_ms(&self) -> Option<u64> {
         let [x, y] = &self.bells.0;
         let [cancel, exchange] = self.timers_ms;
-        [x.due_ms, y.due_ms, self.contacts.due_ms(), cancel, exchange].into_iter().flatten().min()
+        let wires = [x.due_ms, y.due_ms, self.contacts.due_ms(), self.outward.stray_ms];
+        wires.into_iter().chain([cancel, exchange]).flatten().min()
     }
 
     fn advance(&mut self, now_ms: u64) {
@@ -166,6 +190,12 @@ impl State {
     fn fire(&mut self, due_ms: u64) {
         for bell in self.bells.0.iter_mut().filter(|bell| bell.due_ms == Some(due_ms)) {
             bell.complete(due_ms);
+        }
+        if self.outward.stray_ms == Some(due_ms) {
+            let end = self.outward.stray(due_ms);
+            self.bells[end].strike(self.now_ms);
+            self.bells[end].let_go();
+            self.jerk(end);
         }
         for &timer in Timer::ALL {
             if self.timers_ms[timer as usize].take_if(|&mut at_ms| at_ms == due_ms).is_some() {
@@ -186,13 +216,32 @@ impl State {
             }
             return Ok(());
         }
-        self.enter(self.interlock.step(action)?);
+        let after = self.interlock.step(action)?;
         match action {
             Action::Release(end, button) => self.contacts.release(end, button),
-            Action::Handle(end, _) => self.jerks[end.far()] = self.jerks[end.far()].wrapping_add(1),
+            Action::Handle(end, _) => self.jerk(end.far()),
+            Action::Board(end, hung) => self.outward.boards[end] = hung,
+            Action::Restock(true) => self.ledger.renew(),
+            Action::Fault(end, fault, comes) if fault.is_outward() => {
+                self.outward.faults[end].put(fault, comes);
+                if fault.is_of_the_line() {
+                    self.outward.faults[end.far()].put(fault, comes);
+                }
+                self.outward.follow_wire(self.now_ms);
+            }
+            Action::Repair => {
+                self.outward.faults = Ends::default();
+                self.outward.follow_wire(self.now_ms);
+            }
             _ => {}
         }
+        self.enter(after);
         Ok(())
+    }
+
+    fn jerk(&mut self, end: End) {
+        let moves = !self.has(end, Fault::NeedleStuck) && !self.has(end, Fault::WireCut);
+        self.jerks[end] = self.jerks[end].wrapping_add(moves.into());
     }
 
     /// Move to a new state of the interlock, and make everything that counts or times follow it.
@@ -203,17 +252,27 @@ impl State {
             match (before.is_down(end, bell), after.is_down(end, bell)) {
                 (false, true) => {
                     self.bells[end].complete(self.now_ms);
-                    self.bells[end.far()].strike(self.now_ms);
+                    let within_code = self.bells[end.far()].due_ms.is_some();
+                    let missed = self.outward.misses_beat(end.far(), within_code);
+                    if !missed && !after.has_fault(end, Fault::WireCut) {
+                        self.bells[end.far()].strike(self.now_ms);
+                    }
                 }
                 (true, false) => self.bells[end.far()].let_go(),
                 _ => {}
             }
             let pulses = before.counting(end).into_iter().zip(after.counting(end));
+            let counts = !self.outward.faults[end].has(Fault::CounterStuck);
             for (count, (was, is)) in self.counters[end].iter_mut().zip(pulses) {
-                *count = count.wrapping_add(u32::from(is && !was));
+                *count = count.wrapping_add(u32::from(is && !was && counts));
+            }
+            if after.is_resetting(end) && !before.is_resetting(end) {
+                self.resets[end] = self.resets[end].wrapping_add(1);
             }
         }
-        self.ledger.follow([End::X, End::Y].map(|end| after.stock(end)));
+        if after.tally() != before.tally() {
+            self.ledger.follow(after.tally());
+        }
         for (timer, delay_ms) in
             [(Timer::Cancel, self.settings.cancel_delay_ms), (Timer::Exchange, EXCHANGE_MS)]
         {
@@ -232,6 +291,8 @@ impl State {
             out.set(end, Indication::Prolonged, bell.prolonged);
             out.set(end, Indication::Strokes, bell.strokes);
             out.set(end, Indication::Codes, bell.codes);
+            out.set(end, Indication::Resets, self.resets[end]);
+            out.set(end, Indication::Board, self.outward.boards[end]);
             match self.settings.kind {
                 Kind::NealeBall | Kind::NealeTablet => {
                     out.set(end, Indication::Jerks, self.jerks[end])
@@ -245,6 +306,10 @@ impl State {
                 Kind::Sge => {}
             }
         }
-        out.set(Scope::Section, Indication::TokenNumber, self.ledger.out.unwrap_or(0));
+        out.set(
+            Scope::Section,
+            Indication::TokenNumber,
+            self.ledger.out.first().map_or(0, |&it| it),
+        );
     }
 }

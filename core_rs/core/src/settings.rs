@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::ledger::MAX_TOKENS;
-use crate::words::{Kind, LssControl, WordError, pick};
+use crate::words::{Equipment, Kind, LssControl, WordError, pick};
 
 const DAY_MS: u64 = 24 * 60 * 60 * 1000;
 
@@ -14,6 +14,7 @@ pub struct Settings {
     pub(crate) tokens: [u8; 2],
     pub(crate) lss_control: LssControl,
     pub(crate) cancel_delay_ms: u64,
+    pub(crate) equipment: Equipment,
 }
 
 impl Settings {
@@ -29,6 +30,7 @@ impl Settings {
             tokens: [tokens; 2],
             lss_control: LssControl::Electric,
             cancel_delay_ms: 120_000,
+            equipment: Equipment::Plain,
         }
     }
 
@@ -37,12 +39,17 @@ impl Settings {
         self.kind
     }
 
+    /// What the section starts with.
+    pub fn equipment(&self) -> Equipment {
+        self.equipment
+    }
+
     /// The options that this kind has.
     pub fn names(kind: Kind) -> &'static [&'static str] {
         match kind {
-            Kind::NealeBall | Kind::NealeTablet => &["tokens", "lss-control"],
-            Kind::Daido | Kind::Podanur => &["cancel-delay"],
-            Kind::Sge => &[],
+            Kind::NealeBall | Kind::NealeTablet => &["tokens", "lss-control", "equipment"],
+            Kind::Daido | Kind::Podanur => &["cancel-delay", "equipment"],
+            Kind::Sge => &["equipment"],
         }
     }
 
@@ -55,6 +62,9 @@ impl Settings {
                 self.tokens = tokens(value).ok_or_else(|| wrong(wanted))?;
             }
             "lss-control" => self.lss_control = pick(Some(value), "a control", LssControl::ALL)?,
+            "equipment" => {
+                self.equipment = pick(Some(value), "this line's equipment", self.kind.equipment())?
+            }
             _ => self.cancel_delay_ms = Self::duration_ms(value)?,
         }
         Ok(())

@@ -42,7 +42,10 @@ words! {
 }
 words! {
     /// A control that springs back when it is let go.
-    Button { Plunger, Pb1, Pb2, Bpb, Tgt, Lcb, Cancel, PanelLamp, Shk, Sck }
+    Button {
+        Plunger, Pb1, Pb2, Bpb, Tgt, Lcb, Cancel, PanelLamp, Shk, Sck,
+        IbPb1, IbPb2, IbPb3, IbAck, AxleReset,
+    }
 }
 words! {
     /// A key that can be taken out of the instrument.
@@ -56,8 +59,21 @@ words! {
     }
 }
 words! {
-    /// A signal lever.
-    Lever { #[strum(serialize = "lss-lever")] LastStop, #[strum(serialize = "home-lever")] Home }
+    /// A signal's lever or knob.
+    Lever {
+        #[strum(serialize = "lss-lever")] LastStop,
+        #[strum(serialize = "home-lever")] Home,
+        #[strum(serialize = "ib-knob")] Ib,
+    }
+}
+words! {
+    /// What a section has beside its instruments: an Intermediate Block post on a double line
+    /// (14.13), or on a single line an axle counter, named by how it is reset (5.24(b)).
+    Equipment { Plain, IbAnalogue, IbDigital, AxlePreparatory, AxleCoOperative, AxleAlone }
+}
+words! {
+    /// What an axle counter shows.
+    Axles { Clear, Occupied, Preparatory }
 }
 words! {
     /// One of Daido's cancelling switches.
@@ -108,6 +124,29 @@ impl End {
     }
 }
 
+impl Equipment {
+    /// Whether it is an Intermediate Block post.
+    pub fn is_post(self) -> bool {
+        matches!(self, Equipment::IbAnalogue | Equipment::IbDigital)
+    }
+
+    /// Whether it is a single line's axle counter.
+    pub fn proves_block(self) -> bool {
+        self != Equipment::Plain && !self.is_post()
+    }
+
+    /// The buttons on its panel.
+    pub fn buttons(self) -> &'static [Button] {
+        use Button::*;
+        match self {
+            Equipment::Plain => &[],
+            Equipment::IbAnalogue => &[IbPb1, IbPb2, IbPb3, IbAck],
+            Equipment::IbDigital => &[IbPb1, AxleReset, IbPb3, IbAck],
+            _ => &[AxleReset],
+        }
+    }
+}
+
 impl Kind {
     /// Whether a token is the authority to proceed.
     pub fn has_tokens(self) -> bool {
@@ -127,6 +166,26 @@ impl Kind {
             Kind::Daido => &[Pb1, Pb2],
             Kind::Podanur => &[Bpb, Tgt, Lcb, Cancel, PanelLamp, Shk, Sck],
         }
+    }
+
+    /// The buttons of all the equipment that it can have.
+    pub fn panel_buttons(self) -> &'static [Button] {
+        use Button::*;
+        if self == Kind::Sge { &[IbPb1, IbPb2, IbPb3, IbAck, AxleReset] } else { &[AxleReset] }
+    }
+
+    /// The equipment that it can have.
+    pub fn equipment(self) -> &'static [Equipment] {
+        use Equipment::*;
+        match self {
+            Kind::Sge => &[Plain, IbAnalogue, IbDigital],
+            _ => &[Plain, AxlePreparatory, AxleCoOperative, AxleAlone],
+        }
+    }
+
+    /// Its levers, with the knob of any Intermediate Block signal.
+    pub fn levers(self) -> &'static [Lever] {
+        &Lever::ALL[..2 + usize::from(self == Kind::Sge)]
     }
 
     /// Its keys, the Station Master's first.

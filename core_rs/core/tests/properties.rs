@@ -1,6 +1,6 @@
 //! Seeded property tests of what the proof leaves out: time, bells, bounce and token numbers.
 
-use lineclear_core::{Action, Button, End, Indication, Key, Kind, Scope, Section, Settings};
+use lineclear_core::{Action, Button, End, Fault, Indication, Key, Kind, Scope, Section, Settings};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -79,12 +79,22 @@ proptest! {
     #[test]
     fn any_actions_at_any_times_keep_the_section_whole(
         kind in select(Kind::ALL),
+        unusual in any::<bool>(),
         moves in vec((any::<Index>(), prop_oneof![200 => 0..2000u64, 1 => any::<u64>()]), 0..400),
     ) {
-        let (all, mut section) = (Action::all(kind), Section::new(Settings::new(kind)));
+        let (mut all, mut section) = (Action::all(kind), Section::new(Settings::new(kind)));
+        if unusual {
+            // A new token has a new number, and a second one shows none.
+            let renumbers = |it: &Action| {
+                matches!(it, Action::Restock(true) | Action::Fault(_, Fault::SecondToken, _))
+            };
+            all = all.repeat(6);
+            all.extend(Action::unusual(kind).into_iter().filter(|it| !renumbers(it)));
+        }
         let numbers = |section: &Section| {
             let out = section.readout().get(Scope::Section, Indication::TokenNumber) as u8;
-            let mut all = [section.tokens(End::X), section.tokens(End::Y), &[out]].concat();
+            let (x, y) = (section.tokens(End::X), section.tokens(End::Y));
+            let mut all = [x, y, section.tokens_away(), &[out]].concat();
             all.retain(|&number| number > 0);
             all.sort_unstable();
             all
@@ -109,7 +119,7 @@ proptest! {
 #[test]
 fn every_action_reads_back_from_its_spelling() {
     for &kind in Kind::ALL {
-        for action in Action::all(kind) {
+        for action in [Action::all(kind), Action::unusual(kind)].concat() {
             assert_eq!(Action::parse(kind, &action.to_string().to_uppercase()), Ok(action));
         }
     }

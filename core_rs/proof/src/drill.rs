@@ -5,7 +5,8 @@ use std::fmt::Write;
 use lineclear_core::{Indication, Scale, Scope, Section, Timer};
 use stateright::Path;
 
-use crate::model::{Case, Move, State};
+use crate::case::Case;
+use crate::model::{Move, State};
 
 const STEP_MS: u64 = 100;
 

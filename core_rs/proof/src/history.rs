@@ -56,7 +56,7 @@ impl History {
             let sge_freed = !after.is_single_line()
                 && before.position(end.far()) == Position::Tol
                 && after.position(end.far()) != Position::Tol;
-            if sge_freed || made == Move::Do(Action::Reset) {
+            if sge_freed || matches!(made, Move::Do(Action::Reset | Action::Repair)) {
                 *journey = Journey::default();
             } else if after.line_closed(end) {
                 *journey = Journey { from_clear: journey.from_clear, ..Journey::default() };
@@ -78,7 +78,9 @@ fn follow(journey: &mut Journey, from: End, before: &View, made: Move, after: &V
     let running = before.trains_from(from) > 0;
     match made {
         Move::Expire(Timer::Cancel) => journey.time_run |= journey.cancel_asked,
-        Move::Do(Action::Departs(end)) if end == from => journey.departed = true,
+        Move::Do(Action::Departs(end) | Action::Passes(end) | Action::Overruns(end)) => {
+            journey.departed |= end == from && after.trains_from(from) > before.trains_from(from)
+        }
         Move::Do(Action::Arrives(end)) if after.trains_from(from) == 0 && running => {
             journey.arrived_at = Some(end);
         }

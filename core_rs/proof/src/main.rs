@@ -1,8 +1,10 @@
 //! Explores every reachable state of the shipped interlock. `docs/proof.md` says what it shows.
 //!
-//! Given a folder, it also saves there a drill for each thing that it found. Built with the
+//! Given a folder, it also saves there a drill for each thing that it found. With `--faults`
+//! after the folder, it explores each instrument with any one fault. Built with the
 //! feature `mutants`, it instead removes each interlock in turn and checks that the proof fails.
 
+mod case;
 mod drill;
 mod history;
 mod model;
@@ -15,21 +17,47 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Instant;
 
-use lineclear_core::Kind;
+use lineclear_core::{Fault, Kind};
 use stateright::{Checker, Expectation, HasDiscoveries, Model};
 
-use model::{Case, Proof};
+use case::{Case, Trouble};
+use model::Proof;
 
-const CASES: &[Case] = &[
-    Case { kind: Kind::NealeBall, options: &[] },
-    Case { kind: Kind::NealeBall, options: &[("lss-control", "key")] },
-    Case { kind: Kind::NealeTablet, options: &[] },
-    Case { kind: Kind::NealeTablet, options: &[("lss-control", "key")] },
-    Case { kind: Kind::NealeBall, options: &[("tokens", "1,0")] },
-    Case { kind: Kind::Daido, options: &[] },
-    Case { kind: Kind::Podanur, options: &[] },
-    Case { kind: Kind::Sge, options: &[] },
+const FEW_TOKENS: Case = Case::new(Kind::NealeBall, &[("tokens", "1,1")]);
+const MAKES: [Case; 4] = [
+    FEW_TOKENS,
+    Case::new(Kind::Daido, &[]),
+    Case::new(Kind::Podanur, &[]),
+    Case::new(Kind::Sge, &[]),
 ];
+
+fn cases(with_faults: bool) -> Vec<Case> {
+    let keyed = &[("lss-control", "key")];
+    let mut cases = vec![
+        Case::new(Kind::NealeBall, &[]),
+        Case::new(Kind::NealeBall, keyed),
+        Case::new(Kind::NealeTablet, &[]),
+        Case::new(Kind::NealeTablet, keyed),
+        Case::new(Kind::NealeBall, &[("tokens", "1,0")]),
+    ];
+    cases.extend(&MAKES[1..]);
+    let posts = [
+        Case::new(Kind::Sge, &[("equipment", "ib-analogue")]),
+        Case::new(Kind::Sge, &[("equipment", "ib-digital")]),
+    ];
+    let counted = [
+        Case::new(Kind::NealeBall, &[("tokens", "1,1"), ("equipment", "axle-preparatory")]),
+        Case::new(Kind::NealeBall, &[("tokens", "1,1"), ("equipment", "axle-co-operative")]),
+        Case::new(Kind::NealeBall, &[("tokens", "1,1"), ("equipment", "axle-alone")]),
+    ];
+    cases.extend(posts.iter().chain(&counted).map(|it| it.with(Trouble::Only(Fault::Miscount))));
+    if with_faults {
+        let keyed = Case::new(Kind::NealeBall, &[("tokens", "1,1"), ("lss-control", "key")]);
+        let sound = [keyed].into_iter().chain(MAKES).chain(posts);
+        return sound.map(|it| it.with(Trouble::RightSide)).collect();
+    }
+    cases
+}
 
 /// What one exploration found, as properties with their drills.
 #[derive(Default)]
@@ -74,23 +102,40 @@ fn save(folder: Option<&Path>, title: &str, drill: &str) {
 
 #[cfg_attr(feature = "mutants", allow(dead_code))]
 fn check(drills: Option<&Path>) -> bool {
-    let mut holds = true;
-    for &case in CASES {
+    let (mut holds, with_faults) = (true, std::env::args().any(|it| it == "--faults"));
+    for case in cases(with_faults) {
         let (started, findings) = (Instant::now(), explore(case));
         let passed = findings.failures.is_empty() && findings.unreached.is_empty();
         let (verdict, seconds) = (if passed { "holds" } else { "FAILS" }, started.elapsed());
-        let (name, states) = (case.to_string(), findings.states);
-        println!("{verdict}  {name:<30} {states:>9} states {:>6.1} s", seconds.as_secs_f32());
+        let (name, states) = (case.title(), findings.states);
+        println!("{verdict}  {name:<62} {states:>9} states {:>6.1} s", seconds.as_secs_f32());
         findings.failures.iter().for_each(|(_, drill)| println!("\n{drill}"));
         if findings.failures.is_empty() {
             findings.unreached.iter().for_each(|it| println!("  It never happens that {it}."));
         }
         for (property, drill) in findings.examples.iter().chain(&findings.failures) {
-            save(drills, &format!("{case} {property}"), drill);
+            save(drills, &format!("{name} {property}"), drill);
         }
         holds &= passed;
     }
-    holds
+    holds && (!with_faults || wrong_side_faults_are_unsafe(drills))
+}
+
+/// Each must break some rule on each make, or it is not what it claims to be.
+#[cfg_attr(feature = "mutants", allow(dead_code))]
+fn wrong_side_faults_are_unsafe(drills: Option<&Path>) -> bool {
+    let mut all = true;
+    for make in MAKES {
+        for fault in Fault::of(make.kind).into_iter().filter(|it| it.is_wrong_side()) {
+            let case = make.with(Trouble::Only(fault));
+            let found = explore(case).failures.into_iter().next();
+            let broken = found.as_ref().map_or("NOTHING, which is wrong", |it| it.0);
+            println!("{:<45} breaks: {broken}", case.title());
+            found.iter().for_each(|it| save(drills, &case.title(), &it.1));
+            all &= found.is_some();
+        }
+    }
+    all
 }
 
 fn main() -> ExitCode {

@@ -1,10 +1,9 @@
 //! The shipped transition function, as a stateright model.
 
-use std::fmt;
-
-use lineclear_core::{Action, Button, End, Interlock, Key, Kind, Settings, Timer};
+use lineclear_core::{Action, Button, End, Fault, Indication, Interlock, Key, Kind, Timer};
 use stateright::{Model, Property};
 
+use crate::case::{Case, Trouble};
 use crate::history::History;
 use crate::rules::{RULES, Step};
 use crate::view::{View, both};
@@ -12,32 +11,8 @@ use crate::view::{View, both};
 /// Podanur's buttons that only light lamps or free a key. Exploring every mixture of them would
 /// multiply the states by 64, so they are pressed only within `Move::Extract`, and the property
 /// `PASSIVE_RULE` checks that holding them down changes no other move.
-const PASSIVE: [Button; 3] = [Button::PanelLamp, Button::Shk, Button::Sck];
+pub const PASSIVE: [Button; 3] = [Button::PanelLamp, Button::Shk, Button::Sck];
 const PASSIVE_RULE: &str = "the lamp and key buttons change no other move";
-
-/// One instrument with one choice of settings.
-#[derive(Clone, Copy)]
-pub struct Case {
-    pub kind: Kind,
-    pub options: &'static [(&'static str, &'static str)],
-}
-
-impl Case {
-    pub fn settings(&self) -> Settings {
-        let mut settings = Settings::new(self.kind);
-        for (name, value) in self.options {
-            settings.set(name, value).expect("the proof's own settings are right");
-        }
-        settings
-    }
-}
-
-impl fmt::Display for Case {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}", self.kind)?;
-        self.options.iter().try_for_each(|(name, value)| write!(f, " {name}={value}"))
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Move {
@@ -89,34 +64,34 @@ pub struct State {
 pub struct Proof {
     pub case: Case,
     moves: Vec<Move>,
+    faults: Vec<(End, Fault)>,
 }
 
 impl Proof {
     pub fn new(case: Case) -> Proof {
-        // A contact is a press or a release, and letting go of all is letting go of each.
-        let distinct = |action: &Action| match action {
-            Action::Contact(..) | Action::Release(_, None) => false,
-            Action::Press(_, button) | Action::Release(_, Some(button)) => {
-                !PASSIVE.contains(button)
+        Proof { case, moves: case.moves(), faults: case.faults() }
+    }
+
+    /// What is assumed of people: one fault at a time, a train past an IB signal at ON only with
+    /// Line Clear, and no analogue counter reset over a train.
+    fn allows(&self, state: &State, before: &View, made: Move, next: &Interlock) -> bool {
+        let rear = before.count(End::X, Indication::IbTrains) > 0;
+        let zeroing = next.is_down(End::X, Button::IbPb2) && next.is_resetting(End::X);
+        match made {
+            Move::Do(Action::Fault(_, _, true)) => {
+                let has = |&(end, fault): &(End, Fault)| state.interlock.has_fault(end, fault);
+                !self.faults.iter().any(has) && before.vehicles() == 0
             }
-            _ => true,
-        };
-        let mut moves: Vec<_> =
-            Action::all(case.kind).into_iter().filter(distinct).map(Move::Do).collect();
-        moves.extend(Timer::ALL.iter().map(|&timer| Move::Expire(timer)));
-        if case.kind == Kind::Podanur {
-            for &end in End::ALL {
-                moves.push(Move::Extract(end, Button::Shk, Key::Shunt));
-                moves.push(Move::Extract(end, Button::Sck, Key::Siding));
-            }
+            Move::Do(Action::Overruns(end)) => Step::may_send(before, &state.history, end),
+            Move::Do(Action::Departs(_)) => !zeroing,
+            _ => !(rear && zeroing),
         }
-        Proof { case, moves }
     }
 
     fn follow(&self, state: &State, before: &View, made: Move, interlock: Interlock) -> State {
-        let after = &View::of(&interlock);
+        let after = &before.after(&state.interlock, &interlock);
         let (was, now) = (&state.history, &state.history.after(before, made, after));
-        let step = Step { case: &self.case, before, was, made, after, now };
+        let step = Step { case: &self.case, before, was, made, after, now, state: &interlock };
         let broken = RULES.iter().rev().fold(0, |bits, rule| bits << 1 | u16::from(!rule.1(&step)));
         State { interlock, history: *now, broken, feat: feat(&step) }
     }
@@ -150,15 +125,26 @@ fn feat(step: &Step) -> Option<Feat> {
         }
         None => None,
     };
-    let by_operators = step.made != Move::Do(Action::Reset);
+    let by_operators = !step.is_reset();
     End::ALL.iter().copied().filter(closed).find_map(feat).filter(|_| by_operators)
 }
 
 /// Bring in every train, put everything back, and call the technician.
-fn recovers(state: &State) -> bool {
+fn recovers(proof: &Proof, state: &State) -> bool {
     use lineclear_core::{Lever::*, Throw::*};
     let (mut interlock, kind) = (state.interlock, state.interlock.kind());
     let mut attempt = |action| interlock = interlock.step(action).unwrap_or(interlock);
+    let is_plain = proof.faults.is_empty() && !proof.case.has_post();
+    if !is_plain {
+        attempt(Action::Clear);
+        for (&end, &lever) in
+            End::ALL.iter().flat_map(|it| kind.levers().iter().map(move |l| (it, l)))
+        {
+            attempt(Action::Lever(end, lever, Normal));
+        }
+        attempt(Action::Repair);
+        return View::of(&interlock).is_normal();
+    }
     for &end in End::ALL {
         attempt(Action::Insert(end, Key::Sm));
         attempt(Action::Lever(end, LastStop, Normal));
@@ -188,7 +174,10 @@ impl Model for Proof {
     fn actions(&self, state: &State, actions: &mut Vec<Self::Action>) {
         let before = View::of(&state.interlock);
         for &made in &self.moves {
-            if let Some(next) = made.make(state.interlock).filter(|&next| next != state.interlock) {
+            if let Some(next) = made
+                .make(state.interlock)
+                .filter(|next| *next != state.interlock && self.allows(state, &before, made, next))
+            {
                 actions.push((made, self.follow(state, &before, made, next)));
             }
         }
@@ -211,14 +200,27 @@ impl Model for Proof {
                 Property::<Self>::sometimes($name, |_, it| it.feat == Some($feat))
             };
         }
-        let mut all = rules!(0 1 2 3 4 5 6 7 8 9 10 11 12);
+        let mut all = rules!(0 1 2 3 4 5 6 7 8 9 10 11 12 13);
         all.extend([
-            Property::always("the section can be brought back to normal", |_, it| recovers(it)),
+            Property::always("the section can be brought back to normal", recovers),
             can!("a train is sent from X", Feat::Sent(End::X)),
-            can!("a train is sent from Y", Feat::Sent(End::Y)),
             can!("X cancels Line Clear", Feat::Cancelled(End::X)),
-            can!("Y cancels Line Clear", Feat::Cancelled(End::Y)),
         ]);
+        if self.faults.iter().any(|it| it.1 == Fault::TrainDivided) {
+            all.push(Property::<Self>::sometimes("the line closes on half a train", |_, it| {
+                let view = View::of(&it.interlock);
+                view.vehicles() > 0 && both(|end| view.line_closed(end))
+            }));
+        }
+        if self.case.has_post() {
+            all.push(Property::<Self>::sometimes("one train follows another", |_, it| {
+                let view = View::of(&it.interlock);
+                view.trains_from(End::X) == 1 && view.count(End::X, Indication::IbTrains) == 1
+            }));
+            return all;
+        }
+        all.push(can!("a train is sent from Y", Feat::Sent(End::Y)));
+        all.push(can!("Y cancels Line Clear", Feat::Cancelled(End::Y)));
         if self.case.kind == Kind::Sge {
             all.push(Property::<Self>::sometimes("a train runs on each line", |_, it| {
                 both(|end| View::of(&it.interlock).trains_from(end) == 1)
@@ -227,7 +229,7 @@ impl Model for Proof {
             all.push(can!("a train is pushed back to X", Feat::PushedBack(End::X)));
             all.push(can!("a train is pushed back to Y", Feat::PushedBack(End::Y)));
         }
-        if self.case.kind == Kind::Podanur {
+        if self.case.kind == Kind::Podanur && self.case.trouble == Trouble::None {
             all.push(Property::always(PASSIVE_RULE, Self::passive_buttons_are_passive));
         }
         all

@@ -3,19 +3,22 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use lineclear_core::Kind;
 use lineclear_core::guard::mutants::remove;
+use lineclear_core::{Fault, Kind};
 
-use crate::model::Case;
+use crate::case::{Case, Trouble};
 use crate::{explore, save};
 
 /// One token at each end reaches every lock, and soonest.
 const CASES: &[Case] = &[
-    Case { kind: Kind::NealeBall, options: &[("tokens", "1,1"), ("lss-control", "key")] },
-    Case { kind: Kind::NealeBall, options: &[("tokens", "1,1")] },
-    Case { kind: Kind::Sge, options: &[] },
-    Case { kind: Kind::Daido, options: &[] },
-    Case { kind: Kind::Podanur, options: &[] },
+    Case::new(Kind::NealeBall, &[("tokens", "1,1"), ("lss-control", "key")]),
+    Case::new(Kind::NealeBall, &[("tokens", "1,1")]),
+    Case::new(Kind::Sge, &[("equipment", "ib-analogue")]).with(Trouble::Only(Fault::Miscount)),
+    Case::new(Kind::NealeBall, &[("tokens", "1,1"), ("equipment", "axle-co-operative")])
+        .with(Trouble::Only(Fault::Miscount)),
+    Case::new(Kind::Sge, &[]),
+    Case::new(Kind::Daido, &[]),
+    Case::new(Kind::Podanur, &[]),
 ];
 
 /// The file and line of every call of `lock` and `interlock` in the core.

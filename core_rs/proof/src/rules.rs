@@ -1,9 +1,13 @@
 //! What must always hold, written from the rule book and not from the code that it checks.
 
-use lineclear_core::{Action, Button, End, Indication, Key, Kind, Lever, Position, Throw, Timer};
+use lineclear_core::{
+    Action, Axles, Button, End, Equipment, Fault, Indication, Interlock, Key, Kind, Lever,
+    Position, Throw, Timer,
+};
 
+use crate::case::Case;
 use crate::history::History;
-use crate::model::{Case, Move};
+use crate::model::Move;
 use crate::view::{View, both};
 
 /// One transition, with the history up to it (`was`) and including it (`now`).
@@ -14,12 +18,13 @@ pub struct Step<'a> {
     pub made: Move,
     pub after: &'a View,
     pub now: &'a History,
+    pub state: &'a Interlock,
 }
 
 type Rule = (&'static str, fn(&Step) -> bool);
 
 pub const RULES: &[Rule] = &[
-    ("two trains are never on one line", one_train),
+    ("two trains are never on one line, or in one part of it", one_train),
     ("at most one token is out, and tokens are conserved", tokens_conserved),
     ("no Last Stop Signal is OFF without Line Clear", signal_needs_line_clear),
     ("no section closes on a train", never_closes_on_a_train),
@@ -32,6 +37,7 @@ pub const RULES: &[Rule] = &[
     ("a line closes only when its train is accounted for, and in order", closing),
     ("control keys and the signal lever lock one another", key_locks),
     ("the time release runs only for a train that has not left", time_release),
+    ("axle counters hold back trains, and are reset as the rule says", axle_counters),
 ];
 
 impl Step<'_> {
@@ -42,8 +48,8 @@ impl Step<'_> {
         }
     }
 
-    fn is_reset(&self) -> bool {
-        self.action() == Some(Action::Reset)
+    pub fn is_reset(&self) -> bool {
+        matches!(self.action(), Some(Action::Reset | Action::Repair))
     }
 
     /// Whether an operator has changed this end's handle or block state.
@@ -56,7 +62,7 @@ impl Step<'_> {
     }
 
     /// Whether this end had Line Clear that was neither used nor being cancelled.
-    fn may_send(view: &View, history: &History, end: End) -> bool {
+    pub fn may_send(view: &View, history: &History, end: End) -> bool {
         let journey = history.from(end);
         view.shows_line_clear(end) && !journey.departed && !journey.cancel_asked
     }
@@ -64,7 +70,9 @@ impl Step<'_> {
 
 fn one_train(it: &Step) -> bool {
     let after = it.after;
-    both(|end| after.trains_from(end) <= 1) && (after.trains() <= 1 || !after.is_single_line())
+    let behind = |end| after.count(end, Indication::IbTrains) <= after.has_open_post(end).into();
+    both(|end| after.trains_from(end) <= 1 && behind(end))
+        && (after.trains() <= 1 || !after.is_single_line())
 }
 
 fn tokens_conserved(it: &Step) -> bool {
@@ -81,7 +89,15 @@ fn signal_needs_line_clear(it: &Step) -> bool {
         let pulled = it.action() == Some(Action::Lever(end, Lever::LastStop, Throw::Reverse));
         let earned = it.after.is(end, Indication::LssLever) && !it.now.passed(end);
         let clear = Step::may_send(it.after, it.now, end);
-        (!it.after.is(end, Indication::Lss) || (clear && earned)) && (!pulled || clear)
+        let knob = it.action() == Some(Action::Lever(end, Lever::Ib, Throw::Reverse));
+        let counted = it.after.axles(end) == Axles::Clear;
+        let free = counted
+            && if it.after.has_open_post(end) { !it.after.is(end, Indication::K1) } else { clear };
+        let one_section = it.after.equipment().is_post() && !it.after.has_open_post(end);
+        let free = free || (one_section && clear);
+        (!it.after.is(end, Indication::Lss) || (free && earned))
+            && (!pulled || free)
+            && (clear || !(knob || it.after.is(end, Indication::Ib)))
     })
 }
 
@@ -91,8 +107,11 @@ fn never_closes_on_a_train(it: &Step) -> bool {
         return after.trains() + after.tokens_out() == 0 || both(|end| !after.is_closed(end));
     }
     both(|from| {
-        let dials = [(from, Indication::TgtDial), (from.far(), Indication::TcfDial)];
-        let at_tol = dials.iter().all(|&(end, dial)| after.points(end, dial) == Position::Tol);
+        // A dial with no current hangs at Line Closed, which gives no permission.
+        let dead =
+            [Fault::WireCut, Fault::DialsDisagree].iter().any(|&f| it.state.has_fault(from, f));
+        let at_tol = after.points(from.far(), Indication::TcfDial) == Position::Tol
+            && (dead || after.points(from, Indication::TgtDial) == Position::Tol);
         at_tol || after.trains_from(from) == 0
     })
 }
@@ -109,6 +128,7 @@ fn trains_obey(it: &Step) -> bool {
             before.is(end, Indication::Lss)
                 && (before.pilot_has_token(end) || !before.kind.has_tokens())
         }
+        Some(Action::Passes(end)) => before.is(end, Indication::Ib),
         Some(Action::Enters(end) | Action::Arrives(end)) => {
             before.is(end, Indication::Home) || before.is(end, Indication::Entering)
         }
@@ -157,7 +177,8 @@ fn co_operation(it: &Step) -> bool {
 fn levers_and_keys(it: &Step) -> bool {
     both(|end| {
         let changes = it.is_reset() || (it.turned(end) && it.before.is_single_line());
-        !changes || (it.before.levers_normal() && it.before.control_keys_in(end))
+        let keys_in = it.before.control_keys_in(end) || it.action() == Some(Action::Repair);
+        !changes || (it.before.levers_normal() && keys_in)
     })
 }
 
@@ -219,4 +240,26 @@ fn key_locks(it: &Step) -> bool {
 
 fn time_release(it: &Step) -> bool {
     it.made != Move::Expire(Timer::Cancel) || !both(|end| !it.was.from(end).cancel_asked)
+}
+
+fn axle_counters(it: &Step) -> bool {
+    let (before, after) = (it.before, it.after);
+    both(|end| {
+        let pressed = matches!(it.action(), Some(Action::Press(..)));
+        let was_reset = pressed && before.axles(end) != after.axles(end);
+        let helped = match after.equipment() {
+            Equipment::IbAnalogue => after.is(end.far(), Button::IbPb3),
+            Equipment::IbDigital | Equipment::AxleAlone | Equipment::Plain => true,
+            _ => both(|end| after.is(end, Button::AxleReset)),
+        };
+        let k1_out = pressed && before.is(end, Indication::K1) && !after.is(end, Indication::K1);
+        let restored = after.is(end, Button::IbPb1) && after.is(end.far(), Button::IbPb3);
+        let post_moved = matches!(it.action(), Some(Action::ClosePost(at, _)) if at == end);
+        let normal = !before.is(end, Indication::LssLever) && !before.is(end, Indication::IbKnob);
+        let proved = before.axles(end) == Axles::Clear || !before.is_single_line();
+        (!was_reset || helped)
+            && (!k1_out || restored)
+            && (!post_moved || normal)
+            && (!it.turned(end) || proved)
+    })
 }

@@ -1,7 +1,8 @@
 //! The section as an onlooker sees it. Every property is stated on indications alone.
 
 use lineclear_core::{
-    Button, End, Indication, Interlock, Key, Kind, Position, Readout, Scope, Stage,
+    Axles, Button, End, Equipment, Indication, Interlock, Key, Kind, Position, Readout, Scope,
+    Stage,
 };
 
 pub struct View {
@@ -14,6 +15,13 @@ impl View {
         let mut readout = Readout::default();
         interlock.show(&mut readout);
         View { kind: interlock.kind(), readout }
+    }
+
+    /// The view of `next`, given that this is the view of `earlier`.
+    pub fn after(&self, earlier: &Interlock, next: &Interlock) -> View {
+        let mut readout = self.readout.clone();
+        next.show_after(earlier, &mut readout);
+        View { kind: self.kind, readout }
     }
 
     /// Lit, sounding, down, in, OFF or reversed.
@@ -43,12 +51,12 @@ impl View {
         self.kind != Kind::Sge
     }
 
-    /// Whether the line that leaves `from` is shown closed at both its ends.
+    /// Whether the line that leaves `from` is closed.
     pub fn line_closed(&self, from: End) -> bool {
         if self.is_single_line() {
             self.is_closed(from) && self.is_closed(from.far())
         } else {
-            self.points(from, Indication::TgtDial) == Position::Closed
+            self.points(from.far(), Indication::TcfDial) == Position::Closed
         }
     }
 
@@ -60,9 +68,30 @@ impl View {
         }
     }
 
+    pub fn count(&self, end: End, indication: Indication) -> u32 {
+        self.readout.get(end, indication)
+    }
+
+    pub fn equipment(&self) -> Equipment {
+        Equipment::ALL[self.readout.get(Scope::Section, Indication::Equipment) as usize]
+    }
+
+    pub fn has_open_post(&self, end: End) -> bool {
+        self.equipment().is_post() && !self.is(end, Indication::Post)
+    }
+
+    pub fn axles(&self, end: End) -> Axles {
+        Axles::ALL[self.count(end, Indication::Axles) as usize]
+    }
+
+    pub fn vehicles(&self) -> u32 {
+        self.readout.get(Scope::Section, Indication::Vehicles)
+    }
+
+    /// Those in the block section, which begins at the IB signal if there is one.
     pub fn trains_from(&self, end: End) -> u32 {
         let count = [Indication::TrainsFromX, Indication::TrainsFromY][end as usize];
-        self.readout.get(Scope::Section, count)
+        self.readout.get(Scope::Section, count) - self.count(end, Indication::IbTrains)
     }
 
     pub fn trains(&self) -> u32 {
@@ -75,7 +104,10 @@ impl View {
 
     pub fn tokens(&self) -> u32 {
         let stock = |end| self.readout.get(end, Indication::Tokens);
-        stock(End::X) + stock(End::Y) + self.tokens_out()
+        stock(End::X)
+            + stock(End::Y)
+            + self.tokens_out()
+            + self.readout.get(Scope::Section, Indication::TokensAway)
     }
 
     pub fn pilot_has_token(&self, end: End) -> bool {

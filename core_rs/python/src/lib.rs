@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use lineclear_core as core;
-use lineclear_core::{End, Indication, Kind, Refusal, Scope, Settings, Timer};
+use lineclear_core::{End, Fault, Indication, Kind, Refusal, Scope, Settings, Timer};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -160,6 +160,21 @@ impl Section {
         let numbers = |end| self.0.tokens(end).iter().map(|&number| number.into()).collect();
         End::ALL.iter().map(|&end| (end.into(), numbers(end))).collect()
     }
+
+    fn tokens_away(&self) -> Vec<u32> {
+        self.0.tokens_away().iter().map(|&number| number.into()).collect()
+    }
+
+    fn faults(&self) -> Vec<(&'static str, &'static str)> {
+        let each = End::ALL.iter().flat_map(|&end| Fault::ALL.iter().map(move |&it| (end, it)));
+        let found = each.filter(|&(end, fault)| self.0.has_fault(end, fault));
+        found.map(|(end, fault)| (end.into(), fault.into())).collect()
+    }
+
+    #[getter]
+    fn own_equipment(&self) -> &'static str {
+        self.0.settings().equipment().into()
+    }
 }
 
 type Scales = BTreeMap<&'static str, Option<Vec<&'static str>>>;
@@ -171,6 +186,10 @@ struct Vocabulary {
     turns: BTreeMap<&'static str, Vec<&'static str>>,
     settings: Vec<&'static str>,
     actions: Vec<String>,
+    unusual: Vec<String>,
+    on_panel: Vec<&'static str>,
+    faults: Vec<&'static str>,
+    wrong_side: Vec<&'static str>,
     at_end: Scales,
     of_section: Scales,
 }
@@ -183,14 +202,22 @@ impl Vocabulary {
         let scales = |scope| {
             Indication::of(kind, scope).iter().map(|it| (it.into(), it.values(kind))).collect()
         };
-        let two_way = [names(core::Lever::ALL), names(kind.switches())].concat();
+        let two_way = [names(kind.levers()), names(kind.switches())].concat();
         let mut turns: BTreeMap<_, _> =
             two_way.into_iter().map(|it| (it, names(core::Throw::ALL))).collect();
         if !kind.positions().is_empty() {
             turns.insert("handle", names(kind.positions()));
         }
         Ok(Vocabulary {
-            buttons: names(kind.buttons()),
+            buttons: [names(kind.buttons()), names(kind.panel_buttons())].concat(),
+            on_panel: [names(kind.panel_buttons()), names(&kind.levers()[2..])].concat(),
+            unusual: core::Action::unusual(kind).iter().map(ToString::to_string).collect(),
+            faults: names(&Fault::of(kind)),
+            wrong_side: Fault::of(kind)
+                .iter()
+                .filter(|it| it.is_wrong_side())
+                .map(Into::into)
+                .collect(),
             keys: names(kind.keys()),
             turns,
             settings: Settings::names(kind).to_vec(),

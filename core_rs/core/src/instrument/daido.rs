@@ -5,12 +5,14 @@ use serde::{Deserialize, Serialize};
 use super::Instrument;
 use super::single_line::Block;
 use crate::action::Action;
+use crate::fault::{Fault, Faults};
 use crate::frame::{Frame, Movement};
 use crate::guard::lock;
 use crate::indication::{Indication, Readout};
 use crate::interlock::Timer;
 use crate::refusal::{Refusal, Verdict};
-use crate::words::{Button, End, Ends, Key, Needle, Position, Set, Stage, Switch, Throw};
+use crate::symptoms;
+use crate::words::{Button, End, Ends, Key, Kind, Needle, Position, Set, Stage, Switch, Throw};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Daido {
@@ -24,8 +26,9 @@ impl Daido {
     fn turn(&mut self, frame: &Frame, end: End, to: Position) -> Verdict {
         self.block.turn(end, to, self.block.is_finished(self.s2_used))?;
         lock(frame.cabin[end].control_keys_in(), Refusal::ControlKeyOut)?;
-        frame.all_levers_normal(end)?;
-        lock(frame.cabin[end.far()].holds(Button::Pb1, Button::Pb2), Refusal::NoCooperation)?;
+        frame.frees_block(end)?;
+        let helped = frame.cabin[end.far()].holds(Button::Pb1, Button::Pb2);
+        lock(helped || frame.has(end, Fault::HandleFree), Refusal::NoCooperation)?;
         if self.block.stage == Stage::Closed {
             self.forget_train();
         }
@@ -64,28 +67,36 @@ impl Instrument for Daido {
                 self.throw(end, switch, to);
             }
             Action::Remove(end, Key::Occupation) => {
-                lock(self.block.position[end] != Position::Tcf, Refusal::KeyHeld)?;
+                let loose = frame.has(end, Fault::KeyFree);
+                lock(loose || self.block.position[end] != Position::Tcf, Refusal::KeyHeld)?;
             }
             Action::Press(end, Button::Pb1) if end != self.block.sender => {
                 self.entry_buzzers = false
             }
-            Action::Departs(_) => (self.block.stage, self.entry_buzzers) = (Stage::Occupied, true),
-            Action::Reset => self.forget_train(),
+            Action::Reset | Action::Repair => self.forget_train(),
             _ => {}
         }
         Ok(())
     }
 
-    fn line_clear(&self, from: End) -> bool {
+    fn line_clear(&self, _: &Frame, from: End) -> bool {
         self.block.stage_from(from) == Stage::Clear
+    }
+
+    fn entered(&mut self, _: &Frame, from: End, signalled: bool) {
+        self.entry_buzzers |= self.block.entered(from, signalled);
+    }
+
+    fn misbehave(&mut self, frame: &Frame, end: End) {
+        self.block.misbehave(frame, end);
     }
 
     fn arrived(&mut self, at: End, movement: Movement) {
         self.block.arrived(at, movement);
     }
 
-    fn is_timing(&self, _: &Frame, timer: Timer) -> bool {
-        timer == Timer::Cancel && self.block.stage == Stage::Cancelling
+    fn is_timing(&self, frame: &Frame, timer: Timer) -> bool {
+        timer == Timer::Cancel && self.block.is_cancelling(frame)
     }
 
     fn expire(&mut self, _: &Frame, _: Timer) {
@@ -97,21 +108,18 @@ impl Instrument for Daido {
     }
 
     #[inline(always)]
-    fn show(&self, frame: &Frame, end: End, out: &mut Readout) {
+    fn show(&self, frame: &Frame, end: End, faults: Faults, out: &mut Readout) {
         let block = &self.block;
         let (stage, open) = (block.stage_from(end), !block.is_closed(end));
         let train_is_in = stage == Stage::Returned || block.stage_from(end.far()) == Stage::Arrived;
         let at_rest = frame.cabin.both(|cabin| cabin.down.is_empty());
         out.set(end, Indication::Stage, stage);
         out.set(end, Indication::Handle, block.position[end]);
-        out.set(
-            end,
-            Indication::Galvanometer,
-            if at_rest { Needle::Rest } else { Needle::Deflected },
-        );
-        out.set(end, Indication::Tol, block.shows_tol(end));
+        let needle = if at_rest { Needle::Rest } else { Needle::Deflected };
+        out.set(end, Indication::Galvanometer, symptoms::needle(Kind::Daido, faults, needle));
+        out.set(end, Indication::Tol, block.shows_tol(end) && !faults.has(Fault::NoTol));
         out.set(end, Indication::Ter, stage == Stage::Cancelled && open);
-        out.set(end, Indication::Buzzer1, self.entry_buzzers && open);
+        out.set(end, Indication::Buzzer1, self.entry_buzzers && open && !faults.has(Fault::NoTol));
         out.set(end, Indication::Buzzer2, train_is_in && open);
         out.set(end, Indication::S1, self.reversed[end].has(Switch::S1));
         out.set(end, Indication::S2, self.reversed[end].has(Switch::S2));

@@ -12,6 +12,7 @@ pub(crate) use podanur::Podanur;
 pub(crate) use sge::Sge;
 
 use crate::action::Action;
+use crate::fault::Faults;
 use crate::frame::{Frame, Movement};
 use crate::indication::Readout;
 use crate::interlock::Timer;
@@ -24,7 +25,18 @@ pub(crate) trait Instrument {
     fn operate(&mut self, frame: &Frame, action: Action) -> Verdict;
 
     /// Whether a train may leave this end.
-    fn line_clear(&self, from: End) -> bool;
+    fn line_clear(&self, frame: &Frame, from: End) -> bool;
+
+    /// Whether a Loco Pilot with no written authority has all else that is needed.
+    fn lets_pilot_start(&self, _frame: &Frame, _end: End) -> Verdict {
+        Ok(())
+    }
+
+    /// A train has entered the block section. If it has no Line Clear, nothing here notices it.
+    fn entered(&mut self, frame: &Frame, from: End, signalled: bool);
+
+    /// Do whatever a wrong-side fault at this end does by itself.
+    fn misbehave(&mut self, _frame: &Frame, _end: End) {}
 
     /// The last vehicle of a train is in.
     fn arrived(&mut self, at: End, movement: Movement);
@@ -43,5 +55,5 @@ pub(crate) trait Instrument {
     }
 
     /// Set this make's own indications.
-    fn show(&self, frame: &Frame, end: End, out: &mut Readout);
+    fn show(&self, frame: &Frame, end: End, faults: Faults, out: &mut Readout);
 }

@@ -5,12 +5,17 @@ use serde::{Deserialize, Serialize};
 use super::Instrument;
 use super::single_line::Block;
 use crate::action::Action;
+use crate::fault::{Fault, Faults};
 use crate::frame::{Frame, Movement};
 use crate::guard::{interlock, lock, possible};
 use crate::indication::{Indication, Readout, Scope};
+use crate::ledger::Tally;
 use crate::refusal::{Refusal, Verdict};
 use crate::settings::Settings;
-use crate::words::{Button, End, Ends, Key, Lever, LssControl, Needle, Position, Stage, Throw};
+use crate::symptoms;
+use crate::words::{
+    Button, End, Ends, Key, Kind, Lever, LssControl, Needle, Position, Stage, Throw,
+};
 
 /// Who has the token that is out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -19,6 +24,10 @@ enum Holder {
     StationMaster(End),
     Pilot(End),
     Train,
+    /// Locked away for the signal staff.
+    Safe(End),
+    /// In the key-token exchanger, while the key of the outlying siding is out.
+    Exchanger(End),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -27,25 +36,84 @@ pub(crate) struct Neale {
     pub stock: Ends<u8>,
     token: Option<Holder>,
     lss_control: LssControl,
+    /// Where a second token has dropped, which only a wrong-side fault allows.
+    second: Option<End>,
+    /// Tokens that are lost, or have gone for repair.
+    away: u8,
 }
 
 impl Neale {
     pub fn new(settings: &Settings) -> Neale {
         let (stock, lss_control) = (Ends(settings.tokens), settings.lss_control);
-        Neale { block: Block::default(), stock, token: None, lss_control }
+        Neale { block: Block::default(), stock, token: None, lss_control, second: None, away: 0 }
+    }
+
+    #[inline]
+    pub fn tally(&self) -> Tally {
+        let out = u8::from(self.token.is_some()) + u8::from(self.second.is_some());
+        Tally { stock: self.stock.0, out }
+    }
+
+    /// The station at which the token that is out should be found.
+    fn token_at(&self) -> Option<End> {
+        use Holder::*;
+        match self.token? {
+            StationMaster(end) | Pilot(end) | Safe(end) | Exchanger(end) => Some(end),
+            Train => None,
+        }
+    }
+
+    #[inline]
+    fn is_missing(&self, frame: &Frame, end: End) -> bool {
+        let with_pilot = self.token == Some(Holder::Pilot(end));
+        let at_large = with_pilot || self.token == Some(Holder::StationMaster(end));
+        let gone_on = with_pilot && matches!(self.block.stage, Stage::Arrived | Stage::Returned);
+        (at_large && frame.has(end, Fault::TokenLost))
+            || (gone_on && frame.has(end, Fault::TokenOvercarried))
+    }
+
+    /// The signal staff put a sound token back, and phase the instruments without any other.
+    fn repair(&mut self, frame: &Frame) {
+        let sound =
+            |&end: &End| !self.is_missing(frame, end) && !frame.has(end, Fault::TokenDamaged);
+        let first = self.token_at().filter(sound);
+        self.away = self.away.saturating_add(u8::from(self.token.is_some() && first.is_none()));
+        for end in first.into_iter().chain(self.second) {
+            self.stock[end] = self.stock[end].saturating_add(1);
+        }
+        (self.block, self.token, self.second) = Default::default();
+    }
+
+    fn restock(&mut self, action: Action) -> Verdict {
+        lock(self.block.stage == Stage::Closed, Refusal::LineNotClosed)?;
+        let fuller = if self.stock[End::X] > self.stock[End::Y] { End::X } else { End::Y };
+        let from = match action {
+            Action::Carry(end) => end,
+            Action::Balance if self.stock[fuller] - self.stock[fuller.far()] <= 1 => return Ok(()),
+            _ => fuller,
+        };
+        let (source, empty) = match action {
+            Action::Restock(_) => (&mut self.away, Refusal::NoTokenAway),
+            _ => (&mut self.stock[from], Refusal::NoTokens),
+        };
+        *source = source.checked_sub(1).ok_or(empty)?;
+        self.stock[from.far()] = self.stock[from.far()].saturating_add(1);
+        Ok(())
     }
 
     fn turn(&mut self, frame: &Frame, end: End, to: Position) -> Verdict {
         self.block.turn(end, to, lock(self.token.is_none(), Refusal::TokenOut))?;
         if to == Position::Tgt {
             lock(self.stock[end] > 0, Refusal::NoTokens)?;
+            possible(!frame.has(end, Fault::TokenJammed), Refusal::TokenJammed)?;
             self.stock[end] = self.stock[end].saturating_sub(1);
             self.token = Some(Holder::StationMaster(end));
         }
         lock(frame.cabin[end].control_keys_in(), Refusal::ControlKeyOut)?;
-        frame.all_levers_normal(end)?;
+        frame.frees_block(end)?;
         lock(!frame.cabin[end].down.has(Button::Plunger), Refusal::OwnPlungerDown)?;
-        lock(frame.cabin[end.far()].down.has(Button::Plunger), Refusal::NoCooperation)
+        let helped = frame.cabin[end.far()].down.has(Button::Plunger);
+        lock(helped || frame.has(end, Fault::HandleFree), Refusal::NoCooperation)
     }
 
     fn pass_token(&mut self, from: Holder, to: Option<Holder>, refusal: Refusal) -> Verdict {
@@ -71,6 +139,14 @@ impl Instrument for Neale {
     fn operate(&mut self, frame: &Frame, action: Action) -> Verdict {
         use Holder::*;
         let keyed = self.lss_control == LssControl::Key;
+        if let Action::HandToken(end)
+        | Action::CollectToken(end)
+        | Action::InsertToken(end)
+        | Action::KeepToken(end)
+        | Action::Exchange(end, _) = action
+        {
+            possible(!self.is_missing(frame, end), Refusal::TokenMissing)?;
+        }
         match action {
             Action::Handle(end, to) => self.turn(frame, end, to)?,
             Action::Remove(end, key @ (Key::Lss | Key::Tcf)) => {
@@ -92,23 +168,28 @@ impl Instrument for Neale {
             Action::InsertToken(end) => {
                 self.pass_token(StationMaster(end), None, Refusal::NoTokenInHand)?;
                 lock(frame.cabin[end].has_key(Key::Sm), Refusal::SmKeyOut)?;
+                possible(!frame.has(end, Fault::TokenDamaged), Refusal::TokenDamaged)?;
+                possible(!frame.has(end, Fault::TokenJammed), Refusal::TokenJammed)?;
                 self.stock[end] = self.stock[end].saturating_add(1);
                 if self.block.stage == Stage::Clear {
                     self.block.stage = Stage::Cancelled;
                 }
             }
-            Action::Departs(end) => {
-                lock(self.token == Some(Pilot(end)), Refusal::PilotHasNoToken)?;
-                (self.token, self.block.stage) = (Some(Train), Stage::Occupied);
+            Action::KeepToken(end) => {
+                self.pass_token(StationMaster(end), Some(Safe(end)), Refusal::NoTokenInHand)?;
             }
-            Action::Balance => {
-                lock(self.block.stage == Stage::Closed, Refusal::LineNotClosed)?;
-                let fuller = if self.stock[End::X] > self.stock[End::Y] { End::X } else { End::Y };
-                if self.stock[fuller] - self.stock[fuller.far()] > 1 {
-                    self.stock[fuller] -= 1;
-                    self.stock[fuller.far()] += 1;
-                }
+            Action::Exchange(end, true) => {
+                self.pass_token(StationMaster(end), Some(Exchanger(end)), Refusal::NoTokenInHand)?;
             }
+            Action::Exchange(end, false) => {
+                let refusal = Refusal::NoTokenInExchanger;
+                self.pass_token(Exchanger(end), Some(StationMaster(end)), refusal)?;
+            }
+            Action::Balance | Action::Carry(_) | Action::Restock(_) => self.restock(action)?,
+            Action::Clear if self.token == Some(Train) => {
+                self.token = Some(Safe(self.block.sender))
+            }
+            Action::Repair => self.repair(frame),
             Action::Reset => {
                 lock(self.token.is_none(), Refusal::TokenOut)?;
                 self.block = Block::default();
@@ -118,31 +199,63 @@ impl Instrument for Neale {
         Ok(())
     }
 
-    fn line_clear(&self, from: End) -> bool {
+    fn line_clear(&self, _: &Frame, from: End) -> bool {
         // The signal can still be tested once the token has gone back in (4.17).
         self.block.position[from] == Position::Tgt
             && interlock(!self.block.is_closed(from.far()))
             && interlock(matches!(self.block.stage, Stage::Clear | Stage::Cancelled))
     }
 
+    fn lets_pilot_start(&self, frame: &Frame, end: End) -> Verdict {
+        lock(self.token == Some(Holder::Pilot(end)), Refusal::PilotHasNoToken)?;
+        possible(!self.is_missing(frame, end), Refusal::TokenMissing)
+    }
+
+    fn entered(&mut self, frame: &Frame, from: End, signalled: bool) {
+        let has_token = self.token == Some(Holder::Pilot(from)) && !self.is_missing(frame, from);
+        if self.block.entered(from, signalled && has_token) && has_token {
+            let dropped = frame.has(from, Fault::TokenLeftBehind);
+            self.token = Some(if dropped { Holder::StationMaster(from) } else { Holder::Train });
+        }
+    }
+
+    fn misbehave(&mut self, frame: &Frame, end: End) {
+        if frame.has(end, Fault::SecondToken)
+            && self.tally().out == 1
+            && self.second.is_none()
+            && self.stock[end] > 0
+        {
+            (self.stock[end], self.second) = (self.stock[end] - 1, Some(end));
+        }
+    }
+
     fn arrived(&mut self, at: End, movement: Movement) {
         // The token is the proof of arrival, so the Home lever plays no part.
-        self.block.arrived(at, Movement { proved: true, ..movement });
-        self.token = Some(Holder::Pilot(at));
+        let awaited = self.block.arrived(at, Movement { proved: true, ..movement });
+        if awaited && self.token == Some(Holder::Train) {
+            self.token = Some(Holder::Pilot(at));
+        }
     }
 
     #[inline(always)]
-    fn show(&self, frame: &Frame, end: End, out: &mut Readout) {
+    fn show(&self, frame: &Frame, end: End, faults: Faults, out: &mut Readout) {
         let token: u32 = match self.token {
-            Some(Holder::StationMaster(at)) if at == end => 1,
-            Some(Holder::Pilot(at)) if at == end => 2,
-            _ => 0,
+            _ if self.token_at() != Some(end) => 0,
+            _ if self.is_missing(frame, end) => 5,
+            Some(Holder::StationMaster(_)) => 1,
+            Some(Holder::Pilot(_)) => 2,
+            Some(Holder::Safe(_)) => 3,
+            _ => 4,
         };
+        let needle = symptoms::needle(Kind::NealeBall, faults, self.needle(frame, end));
         out.set(end, Indication::Stage, self.block.stage_from(end));
         out.set(end, Indication::Handle, self.block.position[end]);
-        out.set(end, Indication::Galvanometer, self.needle(frame, end));
+        out.set(end, Indication::Galvanometer, needle);
         out.set(end, Indication::Tokens, self.stock[end]);
         out.set(end, Indication::Token, token);
-        out.set(Scope::Section, Indication::TokensOut, self.token.is_some());
+        out.set(end, Indication::TokenDamaged, token > 0 && faults.has(Fault::TokenDamaged));
+        out.set(end, Indication::SecondToken, self.second == Some(end));
+        out.set(Scope::Section, Indication::TokensOut, self.tally().out);
+        out.set(Scope::Section, Indication::TokensAway, self.away);
     }
 }

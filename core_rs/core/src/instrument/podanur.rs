@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::Instrument;
 use super::single_line::Block;
 use crate::action::Action;
+use crate::fault::{Fault, Faults};
 use crate::frame::{Cabin, Frame, Movement};
 use crate::guard::{interlock, lock, possible};
 use crate::indication::{Indication, Readout};
@@ -38,7 +39,7 @@ impl Podanur {
         Some(block.and_then(|block| {
             lock(frame.cabin[end].control_keys_in(), Refusal::ControlKeyOut)?;
             lock(frame.cabin[end.far()].control_keys_in(), Refusal::FarKeyOut)?;
-            frame.all_levers_normal(end).and(Ok(block))
+            frame.frees_block(end).and(Ok(block))
         }))
     }
 
@@ -88,31 +89,38 @@ impl Instrument for Podanur {
                     Key::Shunt => (Button::Shk, Position::Tcf),
                     _ => (Button::Sck, Position::Closed),
                 };
-                lock(self.block.position[end] != held_at, Refusal::KeyHeld)?;
+                let loose = frame.has(end, Fault::KeyFree);
+                lock(loose || self.block.position[end] != held_at, Refusal::KeyHeld)?;
                 // The button works only with the Station Master's key in; this just names the cause.
                 possible(frame.cabin[end].has_key(Key::Sm), Refusal::SmKeyOut)?;
                 lock(frame.cabin[end].down.has(button), Refusal::KeyButtonUp)?;
             }
             Action::Lever(end, Lever::Home, Throw::Normal) => self.arrival_bell[end] = false,
-            Action::Departs(_) => (self.block.stage, self.tol_bell) = (Stage::Occupied, true),
-            Action::Reset => *self = Podanur::default(),
+            Action::Reset | Action::Repair => *self = Podanur::default(),
             _ => {}
         }
         Ok(())
     }
 
-    fn line_clear(&self, from: End) -> bool {
+    fn line_clear(&self, _: &Frame, from: End) -> bool {
         self.block.stage_from(from) == Stage::Clear
     }
 
+    fn entered(&mut self, _: &Frame, from: End, signalled: bool) {
+        self.tol_bell |= self.block.entered(from, signalled);
+    }
+
+    fn misbehave(&mut self, frame: &Frame, end: End) {
+        self.arrival_bell[end] |= self.block.misbehave(frame, end);
+    }
+
     fn arrived(&mut self, at: End, movement: Movement) {
-        self.block.arrived(at, movement);
-        self.arrival_bell[at] = movement.proved;
+        self.arrival_bell[at] = self.block.arrived(at, movement) && movement.proved;
     }
 
     fn is_timing(&self, frame: &Frame, timer: Timer) -> bool {
         match timer {
-            Timer::Cancel => self.block.stage == Stage::Cancelling,
+            Timer::Cancel => self.block.is_cancelling(frame),
             Timer::Exchange => self.exchange(frame).is_some(),
         }
     }
@@ -130,7 +138,7 @@ impl Instrument for Podanur {
     }
 
     #[inline(always)]
-    fn show(&self, frame: &Frame, end: End, out: &mut Readout) {
+    fn show(&self, frame: &Frame, end: End, faults: Faults, out: &mut Readout) {
         let (cabin, position) = (&frame.cabin[end], self.block.position[end]);
         let asked = cabin.down.has(Button::Bpb) || cabin.down.has(Button::PanelLamp);
         let lss_off = out.get(end, Indication::Lss) == 1;
@@ -138,15 +146,18 @@ impl Instrument for Podanur {
         let hindrance = hindrance.filter(|&refusal| refusal != Refusal::NothingToClose);
         out.set(end, Indication::Stage, self.block.stage_from(end));
         out.set(end, Indication::Block, position);
-        out.set(end, Indication::ClosedLamp, asked && position == Position::Closed);
-        out.set(end, Indication::TgtLamp, asked && position == Position::Tgt);
-        out.set(end, Indication::TcfLamp, asked && position == Position::Tcf);
+        let lit = asked && !faults.has(Fault::LampsDark);
+        let crossed = faults.has(Fault::LampsCrossed) && position != Position::Closed;
+        let tol = !faults.has(Fault::NoTol);
+        out.set(end, Indication::ClosedLamp, lit && position == Position::Closed);
+        out.set(end, Indication::TgtLamp, lit && (crossed || position == Position::Tgt));
+        out.set(end, Indication::TcfLamp, lit && (crossed || position == Position::Tcf));
         out.set(end, Indication::Snr, asked && cabin.levers_normal());
         out.set(end, Indication::LssOnLamp, asked && !lss_off);
         out.set(end, Indication::LssOffLamp, asked && lss_off);
-        out.set(end, Indication::Tol, self.block.shows_tol(end));
+        out.set(end, Indication::Tol, tol && self.block.shows_tol(end));
         out.set(end, Indication::Free, self.block.stage_from(end) == Stage::Cancelled);
-        out.set(end, Indication::TolBell, self.tol_bell && end != self.block.sender);
+        out.set(end, Indication::TolBell, tol && self.tol_bell && end != self.block.sender);
         out.set(end, Indication::ArrivalBell, self.arrival_bell[end]);
         out.set(end, Indication::Hindrance, hindrance.map_or(0, |refusal| refusal as u32 + 1));
     }

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Instrument;
 use crate::action::Action;
+use crate::fault::{Fault, Faults};
 use crate::frame::{Frame, Movement};
 use crate::guard::{interlock, lock, possible};
 use crate::indication::{Indication, Readout};
@@ -39,9 +40,9 @@ impl Line {
         if interlock(self.train.is_none()) { self.handle } else { Position::Tol }
     }
 
-    fn turn(&mut self, to: Position, home_lever_normal: bool) -> Verdict {
+    fn turn(&mut self, to: Position, home_lever_normal: bool, loose: bool) -> Verdict {
         possible(self.handle != to, Refusal::AlreadyThere)?;
-        if self.locked {
+        if self.locked && !loose {
             lock(self.train.is_some(), Refusal::HandleLocked)?;
             lock(self.train != Some(Stage::Occupied), Refusal::TrainInSection)?;
             lock(self.train != Some(Stage::Unproved), Refusal::ArrivalNotProved)?;
@@ -64,14 +65,23 @@ pub(crate) struct Sge {
     towards: Ends<Line>,
 }
 
+impl Sge {
+    /// With no current from the far end, the needle hangs at Line Closed.
+    fn tgt_dial(&self, frame: &Frame, end: End) -> Position {
+        let dead = frame.has(end, Fault::WireCut) || frame.has(end, Fault::DialsDisagree);
+        if dead { Position::Closed } else { self.towards[end.far()].dial() }
+    }
+}
+
 impl Instrument for Sge {
     fn operate(&mut self, frame: &Frame, action: Action) -> Verdict {
         match action {
             Action::Handle(end, to) => {
-                self.towards[end].turn(to, !frame.cabin[end].home.reversed)?;
+                let loose = frame.has(end, Fault::HandleFree);
+                self.towards[end].turn(to, !frame.cabin[end].home.reversed, loose)?;
                 lock(frame.cabin[end].down.has(Button::Plunger), Refusal::OwnPlungerUp)?;
             }
-            Action::Release(end, _) | Action::Remove(end, Key::Sm) => {
+            Action::Release(end, None | Some(Button::Plunger)) | Action::Remove(end, Key::Sm) => {
                 self.towards[end].from_clear = false
             }
             Action::Lever(end, Lever::LastStop, Throw::Reverse) => {
@@ -80,34 +90,40 @@ impl Instrument for Sge {
             Action::Remove(end, Key::Shunt) => {
                 lock(!frame.cabin[end].lss.reversed, Refusal::KeyInLever)?
             }
-            Action::Departs(end) => {
-                let line = &mut self.towards[end.far()];
-                (line.train, line.buzzer) = (Some(Stage::Occupied), true);
-            }
-            Action::Reset => *self = Sge::default(),
+            Action::Reset | Action::Repair => *self = Sge::default(),
             _ => {}
         }
         Ok(())
     }
 
-    fn line_clear(&self, from: End) -> bool {
-        self.towards[from.far()].dial() == Position::Clear
+    fn line_clear(&self, frame: &Frame, from: End) -> bool {
+        self.tgt_dial(frame, from) == Position::Clear
+    }
+
+    fn entered(&mut self, _: &Frame, from: End, signalled: bool) {
+        let line = &mut self.towards[from.far()];
+        if signalled || line.handle == Position::Clear || line.train.is_some() {
+            (line.train, line.buzzer) = (Some(Stage::Occupied), true);
+        }
     }
 
     fn arrived(&mut self, at: End, movement: Movement) {
         let stage = if interlock(movement.proved) { Stage::Arrived } else { Stage::Unproved };
-        self.towards[at].train = Some(stage);
+        self.towards[at].train = self.towards[at].train.map(|_| stage);
     }
 
     #[inline(always)]
-    fn show(&self, frame: &Frame, end: End, out: &mut Readout) {
+    fn show(&self, frame: &Frame, end: End, faults: Faults, out: &mut Readout) {
         let (going, coming) = (&self.towards[end.far()], &self.towards[end]);
         let idle = if going.handle == Position::Clear { Stage::Clear } else { Stage::Closed };
-        let alarm = frame.cabin[end].lss.passed;
+        let signal =
+            if frame.has_open_post(end) { frame.posts[end].signal } else { frame.cabin[end].lss };
+        let alarm = signal.passed;
         out.set(end, Indication::Stage, going.train.unwrap_or(idle));
         out.set(end, Indication::Handle, coming.handle);
-        out.set(end, Indication::TgtDial, going.dial());
-        out.set(end, Indication::TcfDial, coming.dial());
+        out.set(end, Indication::TgtDial, self.tgt_dial(frame, end));
+        let stuck = faults.has(Fault::NeedleStuck);
+        out.set(end, Indication::TcfDial, if stuck { Position::Closed } else { coming.dial() });
         out.set(end, Indication::Lssr, !alarm);
         out.set(end, Indication::Alarm, alarm);
         out.set(end, Indication::Buzzer, coming.buzzer);

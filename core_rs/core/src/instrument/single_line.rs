@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::frame::Movement;
+use crate::fault::Fault;
+use crate::frame::{Frame, Movement};
 use crate::guard::{interlock, lock, possible};
 use crate::refusal::{Refusal, Verdict};
 use crate::words::{End, Ends, Position, Stage};
@@ -42,12 +43,41 @@ impl Block {
         }
     }
 
-    pub fn arrived(&mut self, at: End, movement: Movement) {
+    /// Take a train that has left on this Line Clear, and say whether it had one.
+    pub fn entered(&mut self, from: End, signalled: bool) -> bool {
+        let noticed = self.stage_from(from) == Stage::Clear || (signalled && !self.is_closed(from));
+        if noticed {
+            self.stage = Stage::Occupied;
+        }
+        noticed
+    }
+
+    /// Whether the time release is running.
+    pub fn is_cancelling(&self, frame: &Frame) -> bool {
+        self.stage == Stage::Cancelling && !frame.has(self.sender, Fault::TimerStuck)
+    }
+
+    /// The receiving end shows the train as in, while it is still in the section.
+    pub fn misbehave(&mut self, frame: &Frame, end: End) -> bool {
+        let fooled =
+            frame.has(end, Fault::FalseArrival) && self.stage_from(end.far()) == Stage::Occupied;
+        if fooled {
+            self.stage = Stage::Arrived;
+        }
+        fooled
+    }
+
+    /// Take a train that has come in, and say whether it was the one that had Line Clear.
+    pub fn arrived(&mut self, at: End, movement: Movement) -> bool {
+        if self.stage_from(movement.from) != Stage::Occupied {
+            return false;
+        }
         self.stage = match (interlock(movement.proved), at == movement.from) {
             (false, _) => Stage::Unproved,
             (true, false) => Stage::Arrived,
             (true, true) => Stage::Returned,
         };
+        true
     }
 
     /// Whether a tokenless Line Clear is over, by arrival, time release or recorded push-back.
