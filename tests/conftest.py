@@ -21,10 +21,10 @@ def _away_from_the_users_files(tmp_path_factory):
 
 @pytest.fixture
 def lineclear(tmp_path):
-    def run(*arguments, **options):
+    def run(*arguments, timeout=60, **options):
         command = [*LINECLEAR, *map(str, arguments)]
         done = subprocess.run(
-            command, capture_output=True, encoding="utf-8", cwd=tmp_path, timeout=60, **options
+            command, capture_output=True, encoding="utf-8", cwd=tmp_path, timeout=timeout, **options
         )
         assert "Traceback" not in done.stderr
         return done

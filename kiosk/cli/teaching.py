@@ -38,7 +38,7 @@ def lessons(
     if as_json:
         print(json.dumps(listed, ensure_ascii=False, indent=1))
     for it in [] if as_json else found:
-        print(f"{it.id:32} {it.source.title:40} {', '.join(it.source.rules)}")
+        print(f"{it.id:37} {it.source.title:43} {', '.join(it.source.rules)}")
     raise typer.Exit(status)
 
 
@@ -52,7 +52,7 @@ def rehearse(
     from pathlib import Path
 
     from kiosk.teaching.catalogue import check_lesson
-    from kiosk.teaching.transcript import transcribe
+    from kiosk.teaching.transcript import transcribe_all
 
     if every == (lesson is not None):
         raise LineClearError("Name one lesson, or give --all. 'lineclear lessons' lists them.")
@@ -63,6 +63,6 @@ def rehearse(
         if lesson is not None:
             named = pick(lesson, "a lesson", [it.id for it in found])
             found, status = [it for it in found if it.id == named], 0
-    full = sum(transcribe(it, seed, print) for it in found)
+    full = transcribe_all(found, seed, print)
     print(f"{full} of {len(found)} lessons finished with full marks.")
     raise typer.Exit(status or int(full < len(found)))

@@ -1,7 +1,6 @@
 """Puts a procedure together a step at a time, and checks each step by playing it."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 from kiosk._core import Section
 from kiosk.drills import Player
@@ -55,7 +54,7 @@ class Builder:
             duty = read_duty(written, self.kind, sender)
             if scope := written.words["suspends"]:
                 self.suspended, self.failed = (duty.sender,) if scope == "line" else ENDS, True
-            if wrong := self.take(replace(duty, suspended=self.suspended, failed=self.failed)):
+            if wrong := self.take(duty.but(suspended=self.suspended, failed=self.failed)):
                 cure = f"on {self.kind}, {wrong}. Check the steps before it."
                 raise FileError(written.path, written.line, f"{written.do}: {cure}")
             if "resumes" in written.marks:
@@ -77,7 +76,7 @@ class Builder:
             )
             self._unanswered = None if answers else ring
         deaf = duty.deaf or bool(faults & _BELL_FAULTS)
-        duty = replace(duty, holds=dict(self.holds), answers=answers, deaf=deaf)
+        duty = duty.but(holds=dict(self.holds), answers=answers, deaf=deaf)
         wrong = None if duty.is_surprise else play(self.player, duty.step)
         match duty.step:
             case Ring(end, _, held) if held:

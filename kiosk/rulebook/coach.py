@@ -1,7 +1,6 @@
 """Says what to do next, in one sentence, and why. A procedure may give its own words instead."""
 
 from collections.abc import Set
-from dataclasses import replace
 
 from kiosk.drills.steps import Do, Ring, Wait
 from kiosk.language import Text, text
@@ -53,7 +52,7 @@ def instruct(kind: str, duty: Duty) -> Text:
         case Say(medium=medium):
             return _MEDIA[medium][0]
         case Try(step, True):
-            return instruct(kind, replace(duty, step=step))
+            return instruct(kind, duty.but(step=step))
         case Try(step):
             return text("Test the lock. {step}", step=_operate(kind, step.words[1], step.words[2:]))
         case Shunt(trolley=True):
@@ -178,7 +177,7 @@ def explain(kind: str, duty: Duty, route: Route) -> Text | None:
         case Say(medium=medium):
             return _MEDIA[medium][1]
         case Try(step, True):
-            return explain(kind, replace(duty, step=step), route)
+            return explain(kind, duty.but(step=step), route)
         case Try():
             return text("It must not move. A lock is trusted only once it has been tried.")
         case Do(words=[_, "release", *_]):

@@ -20,7 +20,7 @@ from kiosk.rulebook.listener import Listener, Rang
 from kiosk.rulebook.procedure import Duty, Procedure, Say
 from kiosk.rulebook.robot import Robot
 from kiosk.rulebook.telephone import Call, Conversation, Telephone
-from kiosk.rulebook.traffic import Orders, Traffic
+from kiosk.rulebook.traffic import Orders, Run, Traffic
 from kiosk.words import ENDS, Route, far
 
 REST_MS = 6000
@@ -188,9 +188,14 @@ class Exercise:
     def _orders(self) -> Orders:
         procedure, cursor = self.guide.procedure, self.guide.cursor
         busy = {end for end in ENDS if self.shown[end]["stage"] != "closed"}
-        # A train that is to come back waits in the section until the two ends have spoken.
-        speaking = any(isinstance(it.step, Say) for it in procedure.until_arrival(cursor)[0])
-        return Orders(busy | {it.sender for it in procedure.duties[cursor:]}, not speaking)
+        return Orders(busy | {it.sender for it in procedure.duties[cursor:]}, self._may_recall)
+
+    @property
+    def _may_recall(self) -> bool:
+        """A train that is to come back waits in the section until the two ends have spoken."""
+        steps, _ = self.guide.procedure.until_arrival(self.guide.cursor)
+        halted = any(it.run is Run.HALTED for it in self.traffic.trains.values())
+        return halted and not any(isinstance(it.step, Say) for it in steps)
 
     # What people ask for
 

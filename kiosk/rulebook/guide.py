@@ -4,8 +4,6 @@ It never insists on its own order. Whatever the instruments show, it finds the s
 procedure or another, that fits them. If none does, it calls the signal technician.
 """
 
-from dataclasses import replace
-
 from kiosk._core import Action, Section
 from kiosk.drills.steps import Do, Expect, Ring
 from kiosk.language import Text, text
@@ -166,7 +164,7 @@ class Guide:
         kind, shown = self._section.kind, self._shown
 
         def first(step: str) -> Duty:
-            return replace(duty, step=Do(action(kind, step)), coach="", why="")
+            return duty.but(step=Do(action(kind, step)), coach="", why="")
 
         for end, hold in self.unfinished_holds().items():
             if lacking := [it for it in hold.buttons if shown[end][it] == "up"]:
@@ -180,7 +178,7 @@ class Guide:
                     duty = first(f"{end} turn {switch} normal")
         if found := remedy(self._section, shown, duty):
             why, rule = reason(kind, found[1])
-            return replace(duty, step=found[0], coach="", why=why.words, rule=rule or duty.rule)
+            return duty.but(step=found[0], coach="", why=why.words, rule=rule or duty.rule)
         return duty
 
 

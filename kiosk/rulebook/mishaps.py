@@ -6,7 +6,6 @@ hand is seen through on paper.
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 
 from kiosk._core import Action, Section
 from kiosk.drills import Player
@@ -34,7 +33,7 @@ def with_failure(procedure: Procedure, at: int, fault: Action | None, whole: boo
     if fault is None:
         assert isinstance(ahead[0].step, Do)
         fault = ahead[0].step.action
-        _replay(builder, [replace(ahead.pop(0), handled=True)])
+        _replay(builder, [ahead.pop(0).but(handled=True)])
     else:
         builder.player.section.apply(sound.section.now_ms, fault)
         builder.shown[-1] = builder.player.section.indications()
@@ -85,7 +84,7 @@ class _Watch:
         if duty.is_surprise:
             return None
         play(self._sound, step)
-        wrong, duty = play(trial, step), replace(duty, optional=False)
+        wrong, duty = play(trial, step), duty.but(optional=False)
         match step:
             case Say(end, medium="say") if not duty.suspended:
                 return end if builder.shown[-1][end]["phone"] == "dead" else None
@@ -96,17 +95,17 @@ class _Watch:
                 if len(set(heard)) == 1 or self._fault == "wire-contact":
                     return None
                 _let_go(builder, duty.sender, duty.rule)
-                builder.take(replace(duty, step=Ring(end, code), deaf=True))
+                builder.take(duty.but(step=Ring(end, code), deaf=True))
                 return far(end) if duty.answers or self._fault != "wire-cut" else end
             case Expect(scope) if wrong:
                 wait = Wait(self._sound.section.now_ms - began_ms + _GIVE_UP_MS)
-                builder.take(replace(duty, step=wait, coach=text("Wait for the instrument.").words))
+                builder.take(duty.but(step=wait, coach=text("Wait for the instrument.").words))
                 return scope if scope in ENDS else duty.sender
             case Try(allowed) if wrong:
-                builder.take(replace(duty, step=allowed, why=text("It should be locked.").words))
+                builder.take(duty.but(step=allowed, why=text("It should be locked.").words))
                 return duty.end
             case Do() if wrong and duty.end:
-                builder.take(replace(duty, step=Try(step, in_earnest=True)))
+                builder.take(duty.but(step=Try(step, in_earnest=True)))
                 return duty.end
         return self._end if wrong else None
 
@@ -138,7 +137,7 @@ class _Failure:
         builder.failed, builder.suspended = True, builder.suspended or ENDS
         for duty in [it for it in dropped if isinstance(it.step, Shunt)][:1]:
             if isinstance(duty.step, Shunt) and duty.step.to == "back":
-                builder.take(replace(duty, failed=True, suspended=builder.suspended))
+                builder.take(duty.but(failed=True, suspended=builder.suspended))
         self._see_trains_through(dropped)
         if whole or later:
             self._write(self._part("resume"), self._noticer)

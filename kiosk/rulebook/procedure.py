@@ -1,8 +1,12 @@
 """A procedure: one table of the rule book, as steps that people and the robot can follow."""
 
+from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal, get_args
+from functools import cached_property
+from typing import Any, Literal, get_args
+
+import msgspec
 
 from kiosk._core import Action
 from kiosk.drills.steps import Do, Expect, Ring, Wait
@@ -57,8 +61,7 @@ class Hold:
     began: int
 
 
-@dataclass(frozen=True, slots=True)
-class Duty:
+class Duty(msgspec.Struct, frozen=True, dict=True):
     """One step of a procedure, with what the coach says of it."""
 
     step: Step
@@ -76,7 +79,7 @@ class Duty:
     """Another bell code that the book allows here."""
     answers: Ring | None = None
     """The other end's signal, if this step acknowledges one."""
-    holds: dict[str, Hold] = field(default_factory=dict)
+    holds: dict[str, Hold] = {}
     """What each end should be keeping down."""
     number: str = ""
     """A new Private Number for the `train` or for a `message`, or a message's `again`."""
@@ -94,7 +97,11 @@ class Duty:
     deaf: bool = False
     """No bell code can be trusted."""
 
-    @property
+    def but(self, **changes: Any) -> "Duty":
+        """The same, with these changes."""
+        return msgspec.structs.replace(self, **changes)
+
+    @cached_property
     def movement(self) -> str | None:
         """The step, if it is a train's."""
         is_trains = isinstance(self.step, Do) and self.step.words[0] == "train"
@@ -110,7 +117,7 @@ class Duty:
         """Whether it is the wait between one piece of work and the next."""
         return isinstance(self.step, Wait) and not (self.coach or self.failed)
 
-    @property
+    @cached_property
     def end(self) -> str | None:
         """The station whose Station Master does it, if anyone's does."""
         match self.step:
@@ -123,7 +130,7 @@ class Duty:
         return None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Procedure:
     """A procedure for one instrument, with one end as the sender."""
 
@@ -149,21 +156,25 @@ class Procedure:
         phases = tuple(FAILED if fails else phase(it, self.lines) for it, fails in each)
         return replace(self, duties=tuple(duties), phases=phases)
 
+    @cached_property
+    def _arrivals(self) -> list[int]:
+        return [n for n, it in enumerate(self.duties) if "arrives" in (it.movement or "")]
+
     def until_arrival(self, cursor: int) -> tuple[tuple[Duty, ...], str | None]:
         """The steps from here until a train next arrives, and where it does."""
-        for index, duty in enumerate(self.duties[cursor:], start=cursor):
-            if isinstance(duty.step, Do) and duty.step.words[:2] == ["train", "arrives"]:
-                return self.duties[cursor:index], duty.step.words[2]
-        return (), None
+        index = next((it for it in self._arrivals if it >= cursor), None)
+        if index is None:
+            return (), None
+        return self.duties[cursor:index], (self.duties[index].movement or "")[-1]
+
+    @cached_property
+    def _starts(self) -> list[int]:
+        return [n for n, it in enumerate(self.phases) if n == 0 or it != self.phases[n - 1]]
 
     def phase_of(self, cursor: int) -> range:
         """The steps of the phase that this one is in, with the one that ends it."""
-        first = last = cursor
-        while first and self.phases[first - 1] == self.phases[cursor]:
-            first -= 1
-        while last < len(self.duties) and self.phases[last] == self.phases[cursor]:
-            last += 1
-        return range(first, last)
+        after = bisect(starts := self._starts, cursor)
+        return range(starts[after - 1], starts[after] if after < len(starts) else len(self.duties))
 
     def place(self, shown: Shown, near: int = 0) -> int | None:
         """The step that fits the instruments: `near` if it does, or else the start of the
@@ -171,8 +182,7 @@ class Procedure:
         now = phase(shown, self.lines)
         if self.phases[near] == now:
             return near
-        starts = [i for i, it in enumerate(self.phases) if i == 0 or it != self.phases[i - 1]]
-        here = sum(start <= near for start in starts) - 1
+        here = bisect(starts := self._starts, near) - 1
         fits = [(abs(n - here), -at) for n, at in enumerate(starts) if self.phases[at] == now]
         return -min(fits)[1] if fits else None
 

@@ -2,9 +2,12 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
+
+import msgspec
+from msgspec.structs import replace
 
 from kiosk._core import KINDS
 from kiosk.errors import FileError, WordError, pick
@@ -31,8 +34,7 @@ _MARKS = ("optional", "unsafe", "staged", "closes", "resumes", "handled")
 _EQUIPMENT = {kind: vocabulary(kind).of_section["equipment"] or [] for kind in KINDS}
 
 
-@dataclass(frozen=True)
-class Written:
+class Written(msgspec.Struct, frozen=True):
     """A step as it stands in its file, for a sender at X."""
 
     path: Path
@@ -258,11 +260,23 @@ def _conditions(step: Table) -> tuple[tuple[str, bool], ...]:
 
 @cache
 def part(name: str, kind: str, detail: bool, rule: str) -> list[Written]:
-    """The steps of one of the shipped parts."""
+    """The steps of one of the shipped parts. Those that name no rule take this one."""
+    return [_ruled(it, rule) for it in _read_part(name, kind, detail)]
+
+
+@cache
+def _read_part(name: str, kind: str, detail: bool) -> list[Written]:
     document = Document(FOLDER / "parts" / f"{name}.toml")
-    steps = list(_Steps(kind, detail).read(document.root, "steps", rule))
+    steps = list(_Steps(kind, detail).read(document.root, "steps", ""))
     document.finish()
     return steps
+
+
+def _ruled(step: Written, rule: str) -> Written:
+    if step.rule and not step.inner:
+        return step
+    own = step.rule or rule
+    return replace(step, rule=own, inner=tuple(_ruled(it, own) for it in step.inner))
 
 
 def turned(step: Written, mirror: bool, other_train: bool) -> Written:

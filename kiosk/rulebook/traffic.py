@@ -188,7 +188,7 @@ class Traffic(msgspec.Struct):
             place = max(SHORT, other.place(now_ms))
             other.go(Run.STOPPED, place, now_ms, 4000)
             follows = other.bound_for == last.bound_for
-            room = place - 0.7 if follows else SHORT - max(0, place - CLEAR) * 0.8
+            room = place - 0.7 if follows else SHORT - max(0, place - CLEAR) * 0.55
         last.go(Run.STOPPED, max(PLATFORM, room), now_ms, 5000)
 
     def cleared(self) -> None:

@@ -9,7 +9,7 @@ from string import Template
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from kiosk.language import Text
+from kiosk.language import Text, text
 from kiosk.rulebook.names import POSITIONS
 from kiosk.screen.lettering import Label
 from kiosk.screen.motion import SPRINGS, Mover, Pose
@@ -18,6 +18,7 @@ from kiosk.screen.scene import Box, Hotspot, Layer
 ART = Path(__file__).with_name("art")
 
 _MOTION = ("follows", "poses", "spring", "kick")
+_AXLES = {"clear": text("CLEAR"), "occupied": text("OCCUPIED"), "preparatory": text("PREPARATORY")}
 
 
 @cache
@@ -52,8 +53,8 @@ def _picture(layer: Element) -> str:
     return _with_materials("".join(ElementTree.tostring(it, "unicode") for it in layer))
 
 
-def _numbers(text: str) -> list[float]:
-    return [float(number) for number in re.findall(r"-?[\d.]+", text)]
+def _numbers(written: str) -> list[float]:
+    return [float(number) for number in re.findall(r"-?[\d.]+", written)]
 
 
 def _texts(element: Element, style: dict[str, str]) -> Iterator[tuple[str, dict[str, str]]]:
@@ -140,7 +141,11 @@ class Artwork(Layer):
             for mover in () if at_once else self._struck.get(name, ()):
                 mover.strike()
             for label, digits in self._readings.get(name, ()):
-                label.show(POSITIONS.get(value) or value.zfill(digits)[-digits:])
+                label.show(
+                    _AXLES[value]
+                    if name == "axles"
+                    else POSITIONS.get(value) or value.zfill(digits)[-digits:]
+                )
 
     def strain(self, name: str, value: str) -> None:
         """Show a control being tried against its lock."""

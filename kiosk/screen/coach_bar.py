@@ -15,6 +15,13 @@ from kiosk.screen.widgets import Button
 from kiosk.station.protocol import Ask, Refused, Request, View
 
 REFUSAL_S = 4.5
+_PAGES = {
+    "desks": text("Desks"),
+    "panel": text("Counter panel"),
+    "pins": text("Panel"),
+    "book": text("Register"),
+    "pad": text("Write"),
+}
 
 
 class CoachBar(Layer):
@@ -32,8 +39,8 @@ class CoachBar(Layer):
         self._progress = Slab(self, Box(0, 0, 0, 0), theme.GLOW)
         self._where = Label(self, 104, -12, 16, "", theme.CREAM, align=0, width=560)
         self._notice = Label(self, 1268, -12, 16, "", theme.AMBER, "bold", align=1, width=590)
-        self._texts: dict[bool, tuple[Layer, Label, Label]] = {}
-        for wide, width in ((True, 890), (False, 770)):
+        self._texts: dict[int, tuple[Layer, Label, Label]] = {}
+        for buttons, width in enumerate((890, 770, 648)):
             layer, lines = Layer(self, 104), 1 + roomy
             words = Label(
                 layer, 0, height * 0.35, 28, "", theme.WHITE, "bold", 0, width, lines, 1.05
@@ -51,7 +58,7 @@ class CoachBar(Layer):
                 lines,
                 1.05,
             )
-            self._texts[wide] = layer, words, why
+            self._texts[buttons] = layer, words, why
 
         def place(x: float, width: float) -> Box:
             return Box(x, top, width, theme.TARGET)
@@ -64,7 +71,7 @@ class CoachBar(Layer):
         self._register = Button(self, "register", place(886, 114), text("Register"), turn_page, "r")
         self._show_me = asking("show-me", place(1008, 146), text("Show me"), "n")
         self._skip = asking("skip-wait", place(1008, 146), "", "n")
-        self._hint = asking("hint", place(886, 114), text("Hint"), "r")
+        self._hint = asking("hint", place(886, 114), text("Hint"), "j")
         last = place(1162, 106)
         self._menu = Button(self, "menu", last, text("Menu"), partial(open_sheet, "menu"), "m")
         self._stop = asking("stop", last, text("End"), "m")
@@ -78,8 +85,8 @@ class CoachBar(Layer):
         """Say why a control is locked."""
         self.refusal, self._refused_until = refusal, time.monotonic() + REFUSAL_S
 
-    def show(self, view: View, two_desks: bool, book_open: bool) -> None:
-        """Follow the coach. Call it again every so often, for the countdown."""
+    def show(self, view: View, two_desks: bool, next_page: str | None) -> None:
+        """Follow the coach. `next_page` is what a button offers to turn to, if anything."""
         setup, advice, line, call = view.setup, view.advice, view.line, view.call
         if not (setup and advice and line and call):
             return
@@ -101,16 +108,16 @@ class CoachBar(Layer):
             rule = text("Rule {rule}.", rule=refusal.rule) if refusal.rule else text("")
             why = text("{rule} Next: {words}", rule=rule, words=words) if advice.steps else rule
             words, colour = refusal.words, theme.AMBER
-        self._show_buttons(view, two_desks, book_open)
-        for wide, (layer, main, second) in self._texts.items():
-            layer.visible = wide != (self._register.visible or self._hint.visible)
+        self._show_buttons(view, next_page)
+        for buttons, (layer, main, second) in self._texts.items():
+            layer.visible = buttons == self._register.visible + self._hint.visible
             if layer.visible:
                 main.show(words, colour)
                 second.show(why.render(self.ui.language).strip() if why else "")
         self._notice.show(next((it.words for it in notices if not it.urgent), None))
         self._show_place(view)
 
-    def _show_buttons(self, view: View, two_desks: bool, book_open: bool) -> None:
+    def _show_buttons(self, view: View, next_page: str | None) -> None:
         setup, advice, line, taking = view.setup, view.advice, view.line, view.taking
         assert setup and advice and line
         mode = taking.mode if taking and taking.lesson else None
@@ -118,9 +125,9 @@ class CoachBar(Layer):
         self._menu.visible, self._hand_in.visible = not mode, mode == "exam"
         self._stop.visible = mode not in (None, "exam")
         self._call.visible, self._hint.visible = bool(mode), mode == "practice"
-        self._register.visible = two_desks or mode == "exam"
-        other = text("Panel") if setup.virtual_panel else text("Register")
-        self._register.show(text("Write") if mode == "exam" else other, chosen=book_open)
+        self._register.visible = next_page is not None
+        self._register.show(_PAGES.get(next_page or "", ""))
+        self._hint.move_to(886 - 122 * self._register.visible, self._hint.place[1])
         waiting = line.time_release_ms is not None and not advice.yours
         self._skip.visible = waiting and mode != "exam"
         self._show_me.visible = bool(setup.people) and not waiting

@@ -16,6 +16,13 @@ from kiosk.words import Route, Shown, bell_button, has_tokens, vocabulary
 TAP_S, LONG_PRESS_S = 0.35, 0.8
 
 _INSTRUMENT_LEFT = 155
+_PLACES = {
+    "daido": {"glass": "170 92", "seal": "36 236"},
+    "podanur": {"glass": "170 92", "seal": "30 214"},
+    "sge": {"glass": "170 80", "seal": "250 276"},
+    "neale": {"glass": "170 112", "seal": "76 74"},
+}
+_NEVER_LEFT_DOWN = ("panel-lamp", "ib-pb1", "ib-pb2", "ib-ack")
 
 
 def token_shape(kind: str) -> str:
@@ -24,7 +31,7 @@ def token_shape(kind: str) -> str:
 
 
 class Desk(Layer):
-    """`look_at` is given "token" or "telephone", which open a card and move nothing."""
+    """`look_at` is given "token" or "listening", which open a card and move nothing."""
 
     def __init__(
         self, parent: Layer, kind: str, end: str, route: Route, look_at: Callable[[str], None]
@@ -35,6 +42,9 @@ class Desk(Layer):
         self._pressed_at: dict[str, float] = {}
         self._latched: set[str] = set()
         self._drawings = [Artwork(self, kind, _INSTRUMENT_LEFT), Artwork(self, "desk")]
+        places = _PLACES[kind.partition("-")[0]]
+        self._drawings.append(Artwork(self, "mishaps", _INSTRUMENT_LEFT, 0, 1, **places))
+        self._panels: dict[str, tuple[Layer, Layer]] = {}
         if has_tokens(kind):
             self._drawings.append(Artwork(self, "hoop", token=token_shape(kind)))
         Slab(self, Box(8, 12, 140, 58), theme.CREAM, 10)
@@ -46,9 +56,24 @@ class Desk(Layer):
         self._controls = Layer(self)
         for drawing in self._drawings:
             for spot in drawing.controls:
-                self._give_meaning(spot, drawing.place[0])
+                self._give_meaning(spot, drawing.place[0], self._controls)
 
-    def _give_meaning(self, spot: Hotspot, left: float) -> None:
+    def panel(self, parent: Layer, equipment: str) -> Layer:
+        """The panel of this equipment, which stands apart from the desk and is worked with it."""
+        if equipment not in self._panels:
+            reset = {"reset": "ib-pb2", "words": text("PB2 Reset").words}
+            if equipment == "ib-digital":
+                reset = {"reset": "axle-reset", "words": text("Reset").words}
+            layer, name = Layer(parent), "ib-panel" if equipment.startswith("ib-") else "axle-panel"
+            layer.hotspots.append(Hotspot("", Box(0, 0, theme.DESK_WIDTH, theme.DESK_HEIGHT)))
+            self._drawings.append(drawing := Artwork(layer, name, 0, 0, 1, **reset))
+            self._panels[equipment] = layer, (controls := Layer(layer))
+            for spot in drawing.controls:
+                self._give_meaning(spot, 0, controls)
+        self._panels[equipment][1].visible = self._controls.visible
+        return self._panels[equipment][0]
+
+    def _give_meaning(self, spot: Hotspot, left: float, controls: Layer) -> None:
         control = spot.name
         spot.name, spot.box = f"{self._end} {control}", spot.box.moved(left, 0)
         spot.glow = spot.glow and spot.glow.moved(left, 0)
@@ -57,12 +82,12 @@ class Desk(Layer):
         if control in vocabulary(self._kind).buttons:
             spot.press, spot.release = partial(self._press, control), partial(self._lift, control)
             spot.latch, spot.slides = partial(self._latch, control), True
-            tag = self._tags[control] = Layer(self, spot.box.centre[0], spot.box.y + 2)
+            tag = self._tags[control] = Layer(controls, spot.box.centre[0], spot.box.y + 2)
             Slab(tag, Box(-38, -18, 76, 34), theme.AMBER, 8)
             words = text("Held: tap to let go")
             Label(tag, 0, -1, 13, words, theme.NIGHT, "bold", width=70, lines=2, leading=1.05)
             tag.visible = False
-        self._controls.hotspots.append(spot)
+        controls.hotspots.append(spot)
 
     def _send(self, step: str) -> None:
         self.ui.send(Act(f"{self._end} {step}"))
@@ -74,7 +99,7 @@ class Desk(Layer):
                 if to != self._values["handle"]:
                     self._send(f"turn handle {to}")
             case ["telephone"]:
-                self._look_at(control)
+                self._look_at("listening")
             case ["token"]:
                 self._look_at(control) if token == "held" else self._send("hand token")
             case ["receiver"]:
@@ -100,7 +125,11 @@ class Desk(Layer):
         """A tap on a button that is only ever used with another leaves it down, for one finger."""
         held_s = time.monotonic() - self._pressed_at.pop(button, 0)
         bell = bell_button(self._kind)
-        if button not in (bell, "panel-lamp") and held_s < TAP_S and bell not in self._pressed_at:
+        if (
+            button not in (bell, *_NEVER_LEFT_DOWN)
+            and held_s < TAP_S
+            and bell not in self._pressed_at
+        ):
             self._latch(button)
         elif button == bell:
             # Cancel counts every beat that it is held for, so it never outlasts one.

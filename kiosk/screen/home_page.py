@@ -26,7 +26,7 @@ _PITCH, _ZOOM = 252, 0.64
 
 
 class HomePage(Layer):
-    """`open_sheet` is given "lessons", "about" or "pin"."""
+    """`open_sheet` is given "lessons", "stories", "about" or "pin"."""
 
     def __init__(self, parent: Layer, route: Route, open_sheet: Callable[[str], None]) -> None:
         super().__init__(parent)
@@ -46,13 +46,17 @@ class HomePage(Layer):
         Slab(self, Box(0, theme.BAR_TOP, theme.WIDTH, height), theme.NIGHT)
         self._seats = {}
         for index, seat in enumerate(SEATS):
-            box, choose = Box(12 + index * 206, top, 198, theme.TARGET), partial(self._seat, seat)
-            self._seats[seat] = Button(self, f"seat {seat}", box, seat_title(seat, route), choose)
+            box, choose = Box(12 + index * 184, top, 176, theme.TARGET), partial(self._seat, seat)
+            self._seats[seat] = Button(
+                self, f"seat {seat}", box, seat_title(seat, route), choose, size=19
+            )
         about, pin = partial(open_sheet, "about"), partial(open_sheet, "pin")
-        place, learn = Box(850, top, 150, theme.TARGET), partial(open_sheet, "lessons")
-        Button(self, "lessons", place, text("Lessons"), learn, "l", 24)
-        Button(self, "about", Box(1008, top, 106, theme.TARGET), text("About"), about, "f1")
-        Button(self, "technician", Box(1122, top, 146, theme.TARGET), text("Technician"), pin)
+        place, learn = Box(884, top, 122, theme.TARGET), partial(open_sheet, "lessons")
+        Button(self, "lessons", place, text("Lessons"), learn, "l")
+        place, hear = Box(762, top, 114, theme.TARGET), partial(open_sheet, "stories")
+        Button(self, "stories", place, text("Stories"), hear, "s")
+        Button(self, "about", Box(1014, top, 106, theme.TARGET), text("About"), about, "f1")
+        Button(self, "technician", Box(1128, top, 140, theme.TARGET), text("Technician"), pin)
         self._seat(SEATS[0])
 
     def _exhibit(self, layer: Layer, kind: str, key: str) -> None:

@@ -48,6 +48,7 @@ class InstructorPage(Layer):
         parent: Layer,
         sheets: Shelf,
         review: Callable[[Result], None],
+        give_fault: Callable[[], None],
         leave: Callable[[], None],
     ) -> None:
         super().__init__(parent)
@@ -57,6 +58,7 @@ class InstructorPage(Layer):
         Slab(self, Box(0, 0, theme.WIDTH, self.ui.height), theme.SLATE)
         Label(self, 24, 50, 36, text("Instructor"), theme.WHITE, "serif", align=0, width=260)
         self._hint = Label(self, 290, 52, 20, "", theme.MIST, align=0, width=480, lines=2)
+        Button(self, "faults", Box(784, 12, 336, 76), text("Give a fault"), give_fault, size=22)
         Button(self, "leave", Box(1128, 12, 136, 76), text("Leave"), leave, "escape")
         self._rows = [_Row(self, n, partial(self._pick, n)) for n in range(_RESULTS)]
         newer, older = partial(self._turn, False), partial(self._turn, True)

@@ -16,7 +16,7 @@ from kiosk.station.protocol import Line
 from kiosk.words import ENDS, Route, Shown, far
 
 _RAIL, _BACK_RAIL = 127, 113
-_LSS, _HOME = 268, 362
+_LSS, _HOME, _IB = 268, 362, 566
 # How far along the screen a train's nose is, at each place on its way.
 _PLACES = {
     traffic.BEHIND: -10,
@@ -55,32 +55,49 @@ class LineView(Layer):
         self._line: Line | None = None
         Artwork(self, "country")
         self._signals: dict[tuple[str, str], Artwork] = {}
-        self._trains: dict[str, Artwork] = {}
+        self._rails = {it: _BACK_RAIL if double and it == "Y" else _RAIL for it in ENDS}
+        self._ways: dict[str, Layer] = {}
+        self._trains: dict[str, tuple[Artwork, Layer, Label]] = {}
+        self._shown: Shown = {}
         for origin in reversed(ENDS):
-            self._lay(origin, _BACK_RAIL if double and origin == "Y" else _RAIL)
+            self._lay(origin, self._rails[origin])
+        self._shunters, self._plates = Shelf(self), Layer(self)
         self._shunter = cache(self._engine)
-        self._shunters = Shelf(self)
-        self._plates: dict[str, tuple[Layer, Label]] = {}
+        self._left_behind = cache(
+            lambda: Artwork(self, "coach", 600, _RAIL, 1, coach="#9c2a20", lamp="1")
+        )
+        self._post_names = Layer(self)
         for end in ENDS:
             self._name(end)
-            plate = Layer(self)
-            Slab(plate, Box(-32, -10, 64, 20), theme.NIGHT, 6, 0.85)
-            self._plates[end] = plate, Label(plate, 0, 0, 16, "", theme.WHITE, "bold", width=60)
         self._pill = Slab(self, Box(0, 0, 0, 0), theme.NIGHT, 17, 0.85)
         self._status = Label(self, 640, 25, 19, "", theme.WHITE, width=410)
 
     def _lay(self, origin: str, rail: float) -> None:
-        layer = _facing(self, origin)
+        layer = self._ways[origin] = _facing(self, origin)
         if self._double or origin == "Y":
             Artwork(layer, "track", 0, rail)
         for end, signal, x in [(origin, "lss", _LSS), (far(origin), "home", theme.WIDTH - _HOME)]:
             self._signals[end, signal] = Artwork(layer, "signal", x, rail + 2, 1, **{"as": signal})
-        self._trains[origin] = Artwork(layer, "train", 0, rail, 1, **_PAINT[origin])
-        self._trains[origin].visible = False
+        if self._double:
+            self._signals[origin, "ib"] = Artwork(
+                layer, "signal", _IB, rail + 2, 0.8, **{"as": "ib"}
+            )
 
-    def _engine(self, end: str, incoming: bool) -> Artwork:
-        rail = _BACK_RAIL if self._double and (end == "Y") != incoming else _RAIL
-        return Artwork(_facing(self._shunters, end), "engine", 0, rail, engine="#3f7d3a")
+    def _train(self, name: str) -> tuple[Artwork, Layer, Label]:
+        """Its drawing, and the plate with its number."""
+        if name not in self._trains:
+            origin, plate = name[0], Layer(self._plates)
+            drawing = Artwork(
+                self._ways[origin], "train", 0, self._rails[origin], 1, **_PAINT[origin]
+            )
+            Slab(plate, Box(-32, -10, 64, 20), theme.NIGHT, 6, 0.85)
+            number = Label(plate, 0, 0, 16, "", theme.WHITE, "bold", width=60)
+            self._trains[name] = drawing, plate, number
+        return self._trains[name]
+
+    def _engine(self, end: str, incoming: bool, trolley: bool) -> Artwork:
+        rail, name = self._rails[far(end) if incoming else end], "trolley" if trolley else "engine"
+        return Artwork(_facing(self._shunters, end), name, 0, rail, engine="#3f7d3a")
 
     def _name(self, end: str) -> None:
         def across(x: float) -> float:
@@ -97,12 +114,27 @@ class LineView(Layer):
             Label(self, across(105), y, 20, verbatim(name), "#111", "bold", width=164)
         Label(self, across(_LSS - 14), 16, 15, text("Last Stop"), "#10222e", "bold", width=100)
         Label(self, across(_HOME + 14), 16, 15, text("Home"), "#10222e", "bold", width=100)
+        Label(
+            self._post_names,
+            across(_IB + 24),
+            84 - 14 * (end == "Y"),
+            15,
+            text("IB"),
+            "#10222e",
+            "bold",
+        )
 
     def show(self, shown: Shown, line: Line) -> None:
         """Follow the signals and the trains."""
-        self._line = line
+        self._line, self._shown = line, shown
+        self._post_names.visible = has_post = shown["section"]["equipment"].startswith("ib-")
+        if (
+            stray := shown["section"]["vehicles"] != "0"
+        ) or self._left_behind.cache_info().currsize:
+            self._left_behind().visible = stray
         for (end, name), signal in self._signals.items():
             signal.show({name: shown[end][name]})
+            signal.visible = name != "ib" or has_post
         self._status.show(self._describe(shown))
         self._pill.place(Box(640 - self._status.width / 2 - 18, 8, self._status.width + 36, 34))
         if self._run(0):
@@ -111,19 +143,25 @@ class LineView(Layer):
     def _run(self, _seconds: float) -> bool:
         trains = self._line.trains if self._line else {}
         now_ms = self._line.pace.now_ms() if self._line else 0
-        for origin, drawing in self._trains.items():
-            plate, number = self._plates[origin]
-            drawing.visible = origin in trains
-            plate.visible = drawing.visible and bool(trains[origin].number)
-            if origin in trains:
-                drawing.move_to(nose := _along(trains[origin].place(now_ms)), drawing.place[1])
-                x = nose - 106 if origin == "X" else theme.WIDTH - nose + 106
+        for name in {*self._trains, *trains}:
+            drawing, plate, number = self._train(name)
+            drawing.visible = name in trains
+            plate.visible = drawing.visible and bool(trains[name].number)
+            if train := trains.get(name):
+                drawing.move_to(nose := _along(train.place(now_ms)), drawing.place[1])
+                is_in = train.run is traffic.Run.IN
+                drawing.show(
+                    {"tail": self._shown[train.bound_for]["tail"] if is_in else "seen"}, True
+                )
+                x = nose - 106 if name[0] == "X" else theme.WIDTH - nose + 106
                 plate.move_to(x, drawing.place[1] - 20)
-                number.show(trains[origin].number)
+                number.show(train.number)
         moving, engine = list(trains.values()), self._line and self._line.shunter
         self._shunters.visible = bool(engine)
         if engine and self._line:
-            drawing = self._shunter(engine.bound_for, self._line.on_incoming_line)
+            drawing = self._shunter(
+                engine.bound_for, self._line.on_incoming_line, self._line.is_trolley
+            )
             drawing.move_to(_along(engine.place(now_ms)), drawing.place[1])
             self._shunters.only(*(it for it in self._shunters.children if drawing in it.children))
             moving.append(engine)
@@ -131,6 +169,14 @@ class LineView(Layer):
 
     def _describe(self, shown: Shown) -> Text:
         busy = [end for end in ENDS if shown[end]["stage"] != "closed"]
+        if shown["section"]["conflict"] == "yes":
+            return text("Two trains on one line: stopped short")
+        for end in ENDS:
+            if (
+                shown["section"][f"trains-from-{end.lower()}"] != "0"
+                and shown[end]["stage"] != "occupied"
+            ):
+                return text("A train is on its way to {there}", there=self._route.name(far(end)))
         if len(busy) == 2:
             trains = sum(shown[end]["stage"] == "occupied" for end in ENDS)
             return text("A train on each line") if trains == 2 else text("Both lines are in use")

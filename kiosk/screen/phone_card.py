@@ -13,7 +13,16 @@ from kiosk.station.protocol import Reply
 from kiosk.words import Route
 
 _LINES, _LINE_PITCH, _REPLIES, _REPLY_PITCH = 5, 54, 3, 81
-_HEADINGS = {"answer": text("Check"), "note": text("Register"), "fill": text("Form")}
+_HEADINGS = {
+    "answer": text("Check"),
+    "note": text("Register"),
+    "fill": text("Form"),
+    "tell": text(""),
+}
+_FAULTY = {
+    "dead": text("The block telephone is dead."),
+    "noisy": text("Other people’s voices are on the line."),
+}
 
 
 class PhoneCard(Card):
@@ -25,6 +34,7 @@ class PhoneCard(Card):
         self._title = Label(self, 30, 31, 20, "", theme.AMBER, "bold", align=0, width=580)
         self._question = Label(self, 30, 108, 24, "", theme.WHITE, "bold", 0, 580, 4, 1.15)
         self._reminder = Label(self, 30, 184, 18, "", theme.MIST, "sans", 0, 580)
+        self._story = Label(self, 34, 184, 27, "", theme.CREAM, "sans", 0, 572, 8, 1.3)
         self._lines = []
         for row in range(_LINES):
             layer = Layer(self, 24, 54 + row * _LINE_PITCH)
@@ -39,17 +49,20 @@ class PhoneCard(Card):
         place = Box(416, 366, 200, theme.TARGET)
         self._close = Button(self, f"{end} hang-up", place, text("Put it down"), close, "escape")
 
-    def show(self, call: Call) -> None:
+    def show(self, call: Call, line: str) -> None:
         """Follow the conversation."""
         replies = call.replies if call.speaker == self._end else []
         idle = (
             text("Block telephone") if call.talk or call.active else text("Nobody is on the line.")
         )
+        if line != "working":
+            idle = text("Station-to-station telephone") if call.active else _FAULTY[line]
         spoken = call.medium == "say" or not replies
         heading = (call.reminder or call.prompt) if spoken else _HEADINGS[call.medium]
         self._title.show(heading if replies else idle)
         top = 447 - _REPLY_PITCH * len(replies)
-        self._question.show(None if spoken else call.prompt)
+        self._question.show(None if spoken or call.medium == "tell" else call.prompt)
+        self._story.show(call.prompt if replies and call.medium == "tell" else None)
         self._reminder.show(None if spoken else call.reminder)
         talk = call.talk[-min(_LINES, (top - 54) // _LINE_PITCH) :] if spoken else []
         for index, (layer, bubble, who, words) in enumerate(self._lines):

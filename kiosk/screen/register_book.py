@@ -54,7 +54,7 @@ class RegisterBook(Layer):
     """One station's book. It lies open at the latest lines, and turns back through the rest."""
 
     def __init__(
-        self, parent: Layer, kind: str, end: str, route: Route, open_sheet: Callable[[], None]
+        self, parent: Layer, kind: str, end: str, route: Route, look_at: Callable[[str], None]
     ) -> None:
         super().__init__(parent)
         self._book, self._there = (kind, end), route.stations[far(end)].code
@@ -64,15 +64,16 @@ class RegisterBook(Layer):
         self.hotspots.append(Hotspot("", Box(0, 0, theme.DESK_WIDTH, theme.DESK_HEIGHT)))
         Slab(self, Box(6, -1, 628, 461), "#5a2418", 12)
         Slab(self, Box(18, 6, 604, 444), theme.PAPER, 4)
-        Label(self, 290, 31, 20, text("TRAIN SIGNAL REGISTER"), theme.INK, "serif", width=330)
-        self._heading = Label(self, 290, 57, 16, "", "#5b4a30", "hand", width=336)
+        Label(self, 324, 31, 19, text("TRAIN SIGNAL REGISTER"), theme.INK, "serif", width=268)
+        self._heading = Label(self, 324, 58, 15, "", "#5b4a30", "hand", width=268)
         self._rule(["way", *columns(has_tokens(kind))])
 
         def tab(name: str, x: float, width: float, words: Text, act: Callable[[], None]) -> Button:
             box = Box(x, 3, width, theme.TARGET)
             return Button(self, f"{end} {name}", box, words, act, size=16, on_paper=True)
 
-        tab("numbers", 20, 98, text("Private Numbers"), open_sheet)
+        tab("numbers", 20, 92, text("Private Numbers"), partial(look_at, "sheet"))
+        self._drawer = tab("drawer", 108, 80, text("Drawer"), partial(look_at, "drawer"))
         self._back = tab("older", 460, 80, text("Older"), partial(self._turn, True))
         self._on = tab("newer", 540, 80, text("Newer"), partial(self._turn, False))
 
@@ -105,15 +106,15 @@ class RegisterBook(Layer):
         if found or not back:
             self._older = found if found and found[-1].line < self._latest[-1].line else []
 
-    def show(self, latest: list[Row]) -> None:
+    def show(self, latest: list[Row], has_drawer: bool) -> None:
         """Write up the page. A new entry turns the book to its end again."""
         if latest != self._latest:
             self._latest, self._older = latest, []
         rows = self._older or latest
         day = book_date(rows[-1].day if rows else date.today().isoformat())
-        self._heading.show(text("{here} · section to {there} · {date}", date=day, **self._subtitle))
+        self._heading.show(text("{here} to {there} · {date}", date=day, **self._subtitle))
         self._back.visible = len(rows) == SHOWN_ROWS and rows[0].line > 1
-        self._on.visible = bool(self._older)
+        self._on.visible, self._drawer.visible = bool(self._older), has_drawer
         if rows != self._drawn:
             self._drawn = rows
             for index in range(SHOWN_ROWS):

@@ -32,6 +32,7 @@ class ResultPage(Layer):
         self._verdict = Label(card, 124, 40, 30, "", theme.WHITE, "bold", align=0, width=490)
         self._count = Label(card, 124, 80, 19, "", theme.MIST, align=0, width=490)
         self._praise = Label(card, 320, 270, 26, "", theme.CREAM, width=520, lines=4)
+        self._closing = Label(card, 34, 322, 24, "", theme.CREAM, "sans", 0, 572, 6, 1.3)
         self._rows: list[tuple[Layer, Slab, Label, Label]] = []
         for index in range(_FAULTS):
             row, box = Layer(card, 18, 114 + index * _PITCH), Box(0, 0, 604, _PITCH - 6)
@@ -57,7 +58,6 @@ class ResultPage(Layer):
             return
         self._result, self._pager.page, watched = result, 0, result.mode == "watch"
         self._card.move_to(theme.DESK_WIDTH * (result.end != "Y"), theme.DESK_TOP)
-        self._disc.paint(theme.GREEN if result.passed else theme.RED)
         self._score.show(str(result.score))
         self._verdict.show(result.verdict)
         counts = {"faults": len(result.faults), "hints": result.hints}
@@ -65,7 +65,12 @@ class ResultPage(Layer):
         touch = text("{count} Touch a fault to see it again.", count=count)
         self._count.show(touch if result.faults else count)
         praise = text("Now try it yourself.") if watched else text("All was done by the book.")
-        self._praise.show(None if result.faults else praise)
+        self._praise.show(None if result.faults or result.closing else praise)
+        self._closing.show(result.closing)
+        self._disc.paint(theme.GREEN if result.passed else theme.RED, float(not result.closing))
+        if result.closing:
+            self._score.show(None)
+            self._count.show(None)
         self._title.show(result.title)
         whose = text("{mode} · {name}", mode=MODES[result.mode], name=verbatim(result.trainee))
         self._whose.show(whose if result.trainee else MODES[result.mode])
@@ -74,12 +79,17 @@ class ResultPage(Layer):
     def _play(self, row: int) -> None:
         if result := self._result:
             self._chosen = self._pager.page * _FAULTS + row
-            moment = result.faults[self._chosen].moment if result.faults else None
+            moment = (
+                result.faults[-1 if result.closing else self._chosen].moment
+                if result.faults
+                else None
+            )
             self._replay.play(result.instrument, result.end or "X", moment)
             self._list()
 
     def _list(self) -> None:
         faults = self._result.faults if self._result else []
+        faults = faults[-1:] if self._result and self._result.closing else faults
         first = _FAULTS * self._pager.show(math.ceil(len(faults) / _FAULTS))
         for index, (row, slab, when, what) in enumerate(self._rows, start=first):
             row.visible = index < len(faults)

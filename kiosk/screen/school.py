@@ -4,6 +4,7 @@ import time
 from functools import cached_property
 
 from kiosk.records.results import Result
+from kiosk.screen.fault_sheet import FaultSheet
 from kiosk.screen.instructor_page import InstructorPage
 from kiosk.screen.lessons_page import LessonsPage
 from kiosk.screen.pin_pad import PinPad
@@ -37,7 +38,12 @@ class School:
 
     @cached_property
     def _instructor(self) -> InstructorPage:
-        return InstructorPage(self._pages, self._sheets, self._review, self._leave_instructor)
+        give_fault, leave = lambda: self._sheets.only(self._faults), self._leave_instructor
+        return InstructorPage(self._pages, self._sheets, self._review, give_fault, leave)
+
+    @cached_property
+    def _faults(self) -> FaultSheet:
+        return FaultSheet(self._sheets, self._setup.route, self._leave_instructor)
 
     @cached_property
     def _pin(self) -> PinPad:
@@ -63,7 +69,7 @@ class School:
     def _leave_instructor(self) -> None:
         self._instructing, self._reviewed = False, None
 
-    def page(self, taking: Taking, progress: Progress, idle_s: float) -> Layer | None:
+    def page(self, setup: Setup, taking: Taking, progress: Progress, idle_s: float) -> Layer | None:
         """The page to show, brought up to date."""
         asking = "_pin" in vars(self) and self._pin.visible
         if asking and progress.admitted != self._admitted:
@@ -71,6 +77,8 @@ class School:
             self._instructing = True
             self._instructor.refresh()
         self._admitted = progress.admitted
+        if "_faults" in vars(self) and self._faults.visible:
+            self._faults.show(setup, progress)
         if self._shown and min(idle_s, time.monotonic() - self._shown_at) > FORGOTTEN_S:
             self._forget(taking)
         was, self._shown = self._shown, self._choose(taking)

@@ -13,6 +13,7 @@ from kiosk.screen.lettering import Label
 from kiosk.screen.menu import About, Menu
 from kiosk.screen.pin_pad import PinPad
 from kiosk.screen.scene import Box, Halo, Hotspot, Layer, Slab, Ui
+from kiosk.screen.stories import Stories
 from kiosk.screen.technician import TechnicianPage
 from kiosk.screen.widgets import Confirm, Sheet, Shelf
 from kiosk.screen.work_page import WorkPage
@@ -74,6 +75,10 @@ class Stage(Layer):
         return PinPad(self._sheets, instructor=False)
 
     @cached_property
+    def _stories(self) -> Stories:
+        return Stories(self._sheets)
+
+    @cached_property
     def _hand_in(self) -> Confirm:
         why = text("It is marked as it stands. Anything that is not done yet counts against you.")
         stop = partial(self.ui.send, Ask("stop"))
@@ -98,7 +103,7 @@ class Stage(Layer):
         if not (self._school or view.taking.result):
             return None
         idle_s = time.monotonic() - self.hands.touched_at
-        return self._enrol(view.setup).page(view.taking, view.progress, idle_s)
+        return self._enrol(view.setup).page(view.setup, view.taking, view.progress, idle_s)
 
     def show(self, view: View) -> None:
         """Follow the station. Call it after each touch too, and every so often."""

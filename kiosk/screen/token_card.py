@@ -26,6 +26,10 @@ class TokenCard(Card):
         codes = " – ".join(station.code for station in route.stations.values())
         Label(self, 184, 166, 30, codes, "#20262b", "serif", width=230)
         self._number = Label(self, 184, 226, 60, "", "#20262b", "serif")
+        self._crack = Layer(self, 184, 186)
+        crack = '<path d="M44-112l-16 30 16 16-22 26 10 14" fill="none" stroke-width="7"'
+        crack += f' stroke="{theme.NIGHT}"/>'
+        self._crack.picture(crack, Box(10, -120, 50, 100))
         fits = text(
             "Class {letter}. It fits only the two instruments between {x} and {y}.",
             letter=route.token_class,
@@ -44,6 +48,7 @@ class TokenCard(Card):
             self, f"{end} put-down", Box(370, 294, 236, 92), text("Put it down"), close, "escape"
         )
 
-    def show(self, number: str) -> None:
+    def show(self, number: str, damaged: bool) -> None:
         """Engrave it."""
+        self._crack.visible = damaged
         self._number.show(self._route.token(number))

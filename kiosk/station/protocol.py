@@ -75,6 +75,8 @@ class Setup(msgspec.Struct, frozen=True):
     wired_ends: list[str] | None
     """The ends with wired controls. A cabinet with any wiring stays on its own instrument."""
     virtual_panel: bool
+    faults: list[str] = []
+    """Those that this section can have."""
 
 
 class Line(msgspec.Struct, frozen=True):
@@ -85,6 +87,7 @@ class Line(msgspec.Struct, frozen=True):
     time_release_ms: int | None
     shunter: Train | None = None
     on_incoming_line: bool = False
+    is_trolley: bool = False
 
 
 class Refused(msgspec.Struct, frozen=True):
@@ -139,6 +142,7 @@ class Progress(msgspec.Struct, frozen=True):
     attempts: int = 0
     admitted: int = 0
     """How often an instructor has given the PIN."""
+    faults_given: int = 0
 
 
 class View(msgspec.Struct, omit_defaults=True):
@@ -234,6 +238,13 @@ class Unlock(_Command, frozen=True):
     instructor: bool = False
 
 
+class GiveFault(_Command, frozen=True):
+    """From the client that gave the instructor's PIN."""
+
+    fault: str
+    end: End
+
+
 class Commission(_Command, frozen=True):
     """A step of commissioning, from the client that gave the PIN."""
 
@@ -241,4 +252,4 @@ class Commission(_Command, frozen=True):
     gpio: int = 0
 
 
-Command = Act | Reply | Open | Choose | Sit | Write | Ask | Drive | Unlock | Commission
+Command = Act | Reply | Open | Choose | Sit | Write | Ask | Drive | Unlock | GiveFault | Commission

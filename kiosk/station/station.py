@@ -19,11 +19,11 @@ from kiosk.language import Text, text
 from kiosk.records.results import tidy_name
 from kiosk.records.scribe import Scribe
 from kiosk.records.store import Store
-from kiosk.rulebook.library import procedures
 from kiosk.settings import Settings
 from kiosk.station import protocol as says
 from kiosk.station.panel import Panel
 from kiosk.station.server import Client, Server
+from kiosk.station.viewing import view_of
 from kiosk.station.voices import voices
 from kiosk.station.work import Work
 from kiosk.station.workshop import Gate, Workshop
@@ -32,6 +32,8 @@ from kiosk.teaching.sitting import Sitting
 from kiosk.words import ENDS, action
 
 LONGEST_SLEEP_S = 1.0
+INSTRUCTOR_S = 900
+"""How long the instructor's PIN lets a client give a fault."""
 _LIVE_PINS_S = 0.04
 
 log = structlog.get_logger()
@@ -83,6 +85,7 @@ class Station:
         self._touching: dict[tuple[str, str], Client] = {}
         self._gate = Gate(settings.technician_pin)
         self._workshop: tuple[Workshop, Client] | None = None
+        self._instructor: tuple[Client | None, float] = None, 0
         self._asked_at = time.monotonic()
         self.panel: Panel | None = None
         with contextlib.ExitStack() as stack:
@@ -199,7 +202,8 @@ class Station:
                 if self.panel and self._settings.wiring.factory == "mock":
                     self.panel.drive(gpio, closed)
             case says.Unlock(pin, True):
-                self._gate.admits(pin, instructor=True)
+                if self._gate.admits(pin, instructor=True):
+                    self._instructor = client, time.monotonic() + INSTRUCTOR_S
             case says.Unlock(pin):
                 self._enter_workshop(client, pin)
             case says.Commission("leave") if technician:
@@ -208,6 +212,8 @@ class Station:
                 self._workshop[0].obey(command)
             case _ if self._workshop:
                 pass
+            case says.GiveFault(fault, end):
+                self._give_fault(client, f"fault {end} {fault}")
             case says.Act(step):
                 self._act(client, step)
             case says.Reply(end, choice):
@@ -233,6 +239,20 @@ class Station:
             case says.Ask("skip-wait"):
                 self.work.skip_wait()
 
+    def _give_fault(self, client: Client, step: str) -> None:
+        why: Text | None = text("Leave, and give the PIN again.")
+        if client is self._instructor[0] and time.monotonic() < self._instructor[1]:
+            try:
+                why = self.work.exercise.give_fault(action(self.work.kind, step))
+            except WordError:
+                why = text("This instrument cannot have that fault.")
+        if why:
+            self._gate.refuse(why)
+            return
+        self._gate.gave_fault()
+        self._at_home = False
+        self._attend()
+
     def _act(self, client: Client, step: str) -> None:
         try:
             done = action(self.work.kind, step)
@@ -241,6 +261,8 @@ class Station:
             return
         end, verb, *rest = str(done).split()
         if end not in self.work.exercise.people or verb == "contact":
+            return
+        if _is_from_drawer(verb, rest) and not self.work.exercise.sitting:
             return
         if verb == "release" and not rest:
             self._let_go(client)
@@ -309,46 +331,18 @@ class Station:
         self._attend()
 
     def _view(self) -> says.View:
-        work, exercise, panel = self.work, self.work.exercise, self.panel
+        work, panel = self.work, self.panel
         notices = list(panel.notices if panel else [])
         if self.scribe.fault:
             notices.append(says.Notice(text("The register cannot be saved. Check the disk.")))
-        procedure = exercise.guide.procedure
-        setup = says.Setup(
-            *(says.VERSION, work.kind, self._settings.route, sorted(exercise.people)),
-            at_home=self._at_home,
-            tasks=_tasks(work.kind, exercise.people),
-            task=(procedure.id, procedure.sender),
-            next_task=exercise.saved().next_task,
-            wired_ends=sorted(self._wired_ends) if panel else None,
-            virtual_panel=self._options.virtual_panel,
-        )
-        traffic, sheets = exercise.traffic, exercise.talk.state.sheets
-        line = says.Line(
-            *(traffic.trains, work.hub.clock.pace, work.section.time_release_ms),
-            *(traffic.shunter, traffic.on_incoming_line),
-        )
-        return says.View(
-            setup=setup,
-            shown=exercise.shown,
-            advice=exercise.advice(),
-            call=exercise.call(),
-            line=line,
-            registers=self.scribe.rows[work.kind],
-            sheets={end: sheets.page(exercise.route, end) for end in ENDS},
-            taking=exercise.taking(),
-            refused=work.refused or says.Refused(0, "", Text(""), ""),
-            notices=notices,
-            pins=panel.pins() if panel and self._shows_pins else [],
-            progress=self._workshop[0].progress if self._workshop else self._gate.progress,
-        )
+        wired_ends = sorted(self._wired_ends) if panel else None
+        view = view_of(work, self._at_home, wired_ends, self._options.virtual_panel, notices)
+        view.registers = self.scribe.rows[work.kind]
+        view.pins = panel.pins() if panel and self._shows_pins else []
+        view.progress = self._workshop[0].progress if self._workshop else self._gate.progress
+        return view
 
 
-def _tasks(kind: str, people: set[str]) -> list[says.Task]:
-    """The menu, as the first person's end sees it."""
-    end, tasks = min(people, default="X"), []
-    for it in sorted(procedures(kind), key=lambda it: it.sender != end):
-        if title := it.title if it.sender == end else it.receiving_title:
-            tasks.append(says.Task(it.id, it.sender, Text(title)))
-    order = list(dict.fromkeys(it.id for it in tasks))
-    return sorted(tasks, key=lambda it: order.index(it.id))
+def _is_from_drawer(verb: str, rest: list[str]) -> bool:
+    """Everyday working knows nothing of these, so they are only for lessons."""
+    return verb in ("keep", "exchange") or rest[:1] in (["ticket"], ["board"], ["post"])

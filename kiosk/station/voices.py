@@ -9,6 +9,7 @@ from kiosk.words import ENDS, Shown, vocabulary
 
 # A round gong at one end and a sheep gong at the other (5.04).
 GONGS = {"X": "round-gong", "Y": "sheep-gong"}
+_VOICES = {"ib-alarm": "buzzer-2"}
 _FAR_AWAY = 0.22
 
 
@@ -24,7 +25,7 @@ def voices(speaker: Speaker, kind: str, shown: Shown, people: Set[str]) -> Refle
         return [reflex]
 
     def sound_while(end: str, sounder: str, value: str) -> None:
-        speaker.loop((end, sounder), sounder if value == "sounding" else None)
+        speaker.loop((end, sounder), _VOICES.get(sounder, sounder) if value == "sounding" else None)
 
     for end in ENDS:
         here = end in people or not people

@@ -133,9 +133,9 @@ class Work:
         self.refused = Refused(self.refused.count + 1 if self.refused else 1, step, words, rule)
 
     def skip_wait(self) -> None:
-        """Jump to the end of the time release, except in an exam."""
+        """Jump to the end of the time release or of a long wait, except in an exam."""
         in_exam = self.exercise.sitting and self.exercise.sitting.mode == "exam"
-        if (due_ms := self.section.time_release_ms) is not None and not in_exam:
+        if (due_ms := self.exercise.wait_ends_ms) is not None and not in_exam:
             self.hub.clock.jump_to(max(due_ms, self.hub.clock.pace.now_ms()))
 
     def save(self, scribe: Scribe, final: bool = False) -> State:

@@ -8,6 +8,8 @@ from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path
 
+from msgspec.structs import replace
+
 from drivers.sound import Speaker
 from kiosk.language import Text, text
 from kiosk.settings import Settings
@@ -33,17 +35,20 @@ class Gate:
             return self.refuse(text("Too many wrong tries. Wait a minute."))
         if hmac.compare_digest(pin.encode(), self._pin.encode()):
             self._wrong, admitted = 0, self.progress.admitted + instructor
-            self.progress = Progress(attempts=self.progress.attempts, admitted=admitted)
+            self.progress = replace(self.progress, message=None, admitted=admitted)
             return True
         self._wrong += 1
         if self._wrong >= MOST_WRONG_PINS:
             self._opens_at = time.monotonic() + LOCKOUT_S
         return self.refuse(text("That is not the PIN."))
 
+    def gave_fault(self) -> None:
+        """Tell the instructor that it was taken."""
+        self.progress = replace(self.progress, faults_given=self.progress.faults_given + 1)
+
     def refuse(self, why: Text) -> bool:
-        """Turn the technician away."""
-        was = self.progress
-        self.progress = Progress(message=why, attempts=was.attempts + 1, admitted=was.admitted)
+        """Turn the technician or the instructor down."""
+        self.progress = replace(self.progress, message=why, attempts=self.progress.attempts + 1)
         return False
 
 

@@ -225,7 +225,7 @@ class Attempt:
         guide.settle()
         self._keep(sitting.result)
 
-    def orders(self, everyday: Orders) -> Orders:
+    def orders(self, recall: bool) -> Orders:
         """Only the lesson's own trains run, and each only in the phase that has it move."""
         guide, shown = self.guide, self._exercise.shown
         procedure, duty = guide.procedure, guide.duty
@@ -242,8 +242,10 @@ class Attempt:
         elif duty and not duty.is_boundary:
             wanted.add(duty.sender)
         # No signal holds back a train that overruns, so only its place in the lesson can.
-        moves = {it.movement or "" for it in ahead if it is duty or "overruns" not in (it.movement or "")}
-        return Orders(wanted if procedure.has_train else set(), everyday.recall, moves)
+        moves = {
+            it.movement or "" for it in ahead if it is duty or "overruns" not in (it.movement or "")
+        }
+        return Orders(wanted if procedure.has_train else set(), recall, moves)
 
     def give_up_step(self) -> bool:
         """The trainee leaves this step undone. Says whether the robot need not do it either."""

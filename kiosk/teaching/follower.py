@@ -163,7 +163,7 @@ class Follower(Guide):
     def _answer_with(self, index: int, code: str) -> None:
         duties = list(self.procedure.duties)
         if (at := self._answer_to(index)) is not None and isinstance(ring := duties[at].step, Ring):
-            duties[at] = replace(duties[at], step=replace(ring, code=code))
+            duties[at] = duties[at].but(step=replace(ring, code=code))
             self.procedure = replace(self.procedure, duties=tuple(duties))
 
     def _answer_to(self, index: int) -> int | None:

@@ -1,6 +1,9 @@
 """A lesson played by the robot at both ends, in words."""
 
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 from kiosk.drills.steps import Do, Expect, Ring, Wait
 from kiosk.records.register import ENDINGS, HEADINGS, columns, rule_up
@@ -9,6 +12,8 @@ from kiosk.rulebook.sentences import Facts
 from kiosk.teaching.catalogue import Lesson
 from kiosk.teaching.rehearsal import LONGEST_LESSON_MS, Rehearsal
 from kiosk.words import ENDS, has_tokens
+
+_MOST_CORES = 4
 
 
 def _spell(step: Step, facts: Facts) -> str:
@@ -39,14 +44,14 @@ def transcribe(lesson: Lesson, seed: int, say: Callable[[str], None]) -> bool:
     def watch() -> object:
         nonlocal told
         guide = tutor.guide
-        while guide.procedure.id == lesson.id and told <= min(guide.cursor, len(steps) - 1):
-            duty, told = guide.procedure.duties[told], told + 1
+        steps = guide.procedure.duties if guide.procedure.id == lesson.id else ()
+        while told <= min(guide.cursor, len(steps) - 1):
+            duty, told = steps[told], told + 1
             say(
                 f"{play.now():%H:%M:%S}  {duty.rule:10} {_spell(duty.step, tutor.talk.facts(duty))}"
             )
         return play.result
 
-    steps = lesson.build("X", seed).duties
     play.run(LONGEST_LESSON_MS, watch)
     for end in ENDS:
         _register(play, end, say)
@@ -74,3 +79,20 @@ def _register(play: Rehearsal, end: str, say: Callable[[str], None]) -> None:
         line = "".join(f"{it:13}" for it in cells) + ending
         words = f"{row.at} {row.remarks[-1].render()}" if row.remarks else line.rstrip()
         say(f"  {words}{' (in red)' * row.red}")
+
+
+def transcribe_all(lessons: Sequence[Lesson], seed: int, say: Callable[[str], None]) -> int:
+    """The same for each, in order but on every core, and count those with full marks."""
+    if len(lessons) == 1:
+        return transcribe(lessons[0], seed, say)
+    full = 0
+    with ProcessPoolExecutor(min(len(os.sched_getaffinity(0)), _MOST_CORES)) as pool:
+        for passed, words in pool.map(partial(_written_out, seed=seed), lessons, chunksize=12):
+            say(words)
+            full += passed
+    return full
+
+
+def _written_out(lesson: Lesson, seed: int) -> tuple[bool, str]:
+    lines: list[str] = []
+    return transcribe(lesson, seed, lines.append), "\n".join(lines)

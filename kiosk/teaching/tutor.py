@@ -223,8 +223,7 @@ class Tutor(Exercise):
             self.show_me()
 
     def _orders(self) -> Orders:
-        orders = super()._orders()
-        return self._attempt.orders(orders) if self._attempt else orders
+        return self._attempt.orders(self._may_recall) if self._attempt else super()._orders()
 
     def pause(self, paused: bool) -> None:
         super().pause(paused)

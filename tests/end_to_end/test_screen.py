@@ -111,7 +111,7 @@ def test_every_control_of_every_instrument_can_be_touched(tmp_path):
             kiosk.wait_for("Put in the Station")
             words = vocabulary(kind)
             touchable = {name.split()[1] for name in kiosk.seen["hotspots"] if name[0] == "X"}
-            assert touchable >= {*words.buttons, *words.keys, *words.turns}
+            assert touchable >= {*words.buttons, *words.keys, *words.turns} - {*words.on_panel}
             kiosk.tap("home")
             kiosk.wait_for("Touch an instrument")
 

@@ -30,7 +30,9 @@ def test_the_example_checks_and_is_drawn(kind, lineclear, tmp_path):
     drawing = ElementTree.fromstring(lineclear("wiring", "k.toml").stdout)
     wiring, words = read_settings(tmp_path / "k.toml").wiring, " ".join(drawing.itertext())
     assert all(w.label in words for it in wiring.inputs + wiring.outputs for w in it.wires.values())
-    assert wiring.controls("X") >= {*vocabulary(kind).buttons, *vocabulary(kind).turns}
+    assert wiring.controls("X") >= {*vocabulary(kind).buttons, *vocabulary(kind).turns} - {
+        *vocabulary(kind).on_panel
+    }
 
 
 @pytest.mark.parametrize("save", SAVES)

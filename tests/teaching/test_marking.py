@@ -2,8 +2,10 @@ import pytest
 
 from kiosk.drills.steps import Do, Ring
 from kiosk.records.register import TIMES, rule_up
+from kiosk.rulebook.procedure import Say
 from kiosk.teaching.attempt import PATIENCE_MS
 from tests.teaching.trainee import (
+    LESSONS,
     PARTS,
     begin,
     finish,
@@ -17,17 +19,16 @@ from tests.teaching.trainee import (
     work,
 )
 
-# The tablet instrument has the ball's lessons, and a shift has those for sending and cancelling.
-DISTINCT = [it for it in PARTS if "tablet" not in it[0] and "shift" not in it[0]]
+SHIFTS = [(it.id, end) for it in LESSONS.values() if it.is_shift for end in "XY"]
 
 
-@pytest.mark.parametrize(("lesson", "end"), PARTS)
+@pytest.mark.parametrize(("lesson", "end"), PARTS + SHIFTS)
 def test_right_work_scores_full_marks_at_each_end(lesson, end):
     result = finish(begin(lesson, end))
     assert (named(result), result.score, result.passed) == ([], 100, True)
 
 
-@pytest.mark.parametrize(("lesson", "end"), DISTINCT)
+@pytest.mark.parametrize(("lesson", "end"), PARTS)
 def test_steps_that_the_book_leaves_open_may_be_left_out(lesson, end):
     other = "Y" if end == "X" else "X"
     play = begin(lesson, other, "practice", leads=end == "X")
@@ -51,13 +52,14 @@ def forgive(play):
     return found
 
 
-@pytest.mark.parametrize(("lesson", "end"), DISTINCT)
+@pytest.mark.parametrize(("lesson", "end"), PARTS)
 def test_each_step_that_is_dropped_is_caught_and_named(lesson, end):
     play, dropped = begin(lesson, end), 0
     while duty := wait_for_turn(play):
         guide = play.exercise.guide
         cursor, optional = guide.cursor, guide.is_optional(guide.cursor)
-        if optional or (isinstance(duty.step, Do) and "release" in duty.step.words):
+        only_read = isinstance(duty.step, Say) and duty.step.medium == "tell"
+        if optional or only_read or (isinstance(duty.step, Do) and "release" in duty.step.words):
             perform(play, duty)
             continue
         assert play.run(2 * PATIENCE_MS, lambda g=guide, c=cursor: g.cursor > c), duty
@@ -70,12 +72,13 @@ def test_each_step_that_is_dropped_is_caught_and_named(lesson, end):
     assert dropped
 
 
-@pytest.mark.parametrize(("lesson", "end"), DISTINCT)
+@pytest.mark.parametrize(("lesson", "end"), PARTS)
 def test_each_step_that_is_falsified_is_caught_and_named(lesson, end):
     play = begin(lesson, end)
     while duty := wait_for_turn(play):
-        replies = play.exercise.call().replies
-        if isinstance(duty.step, Ring):
+        # A reply that has consequences ends the lesson, and has tests of its own.
+        replies = [] if duty.then else play.exercise.call().replies
+        if isinstance(duty.step, Ring) and not duty.deaf:
             signal(play, end, "7")
             assert ["7 beats" in it.words.render() for it in forgive(play)] == [True], duty
         for wrong in {*range(len(replies))} - {right_choice(play) if replies else 0}:

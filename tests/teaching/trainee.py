@@ -5,12 +5,27 @@ from kiosk.records.register import rule_up
 from kiosk.rulebook.procedure import Say, Try
 from kiosk.teaching.catalogue import catalogue
 from kiosk.teaching.rehearsal import Rehearsal
-from kiosk.words import far
+from kiosk.words import ENDS, far
 from tests.rulebook.people import ring
 
 LESSONS = {it.id: it for it in catalogue()[0]}
-PARTS = [(it.id, part) for it in LESSONS.values() for part in it.parts()]
 HOUR_MS = 3_600_000
+
+
+def _distinct_parts():
+    """Each end of each lesson that has a step which no earlier one has."""
+    seen = set()
+    for lesson in LESSONS.values():
+        duties = () if lesson.is_shift else lesson.build("X").duties
+        for end in ENDS:
+            own = [it for it in duties if it.end == end and not it.staged]
+            steps = {(it.step, it.cue, it.deaf) for it in own}
+            if not all(it.optional for it in own) and steps - seen:
+                yield lesson.id, end
+            seen |= steps
+
+
+PARTS = list(_distinct_parts())
 
 
 def begin(lesson_id, end="X", mode="exam", settings=None, **more):
@@ -43,6 +58,9 @@ def signal(play, end, code, held=()):
 
 def perform(play, duty):
     match duty.step:
+        case Ring(end, code) if duty.deaf:
+            ring(play, end, code)
+            play.run(2000)
         case Ring(end, code, held):
             signal(play, end, code, held)
         case Say(end):
