@@ -6,7 +6,7 @@ from pathlib import Path
 
 from kiosk.settings import example
 from tests.end_to_end.kiosk import LINECLEAR, running
-from tests.end_to_end.visitor import finish_the_task, take_a_step
+from tests.end_to_end.visitor import finish_the_task, open_lesson, take_a_step
 
 PICTURES = Path(__file__).parents[1] / "docs" / "pictures"
 
@@ -33,6 +33,11 @@ def main(folder):
         for name in ("show-me", "X sm-key", "X lss-lever", "hand-in", "yes", "fault 1"):
             kiosk.tap(name)
         kiosk.screenshot(PICTURES / "result.png")
+        kiosk.tap("back")
+        open_lesson(kiosk, "daido", "seal-broken", "coached")
+        while not kiosk.says("^Hand the written"):
+            take_a_step(kiosk)
+        kiosk.screenshot(PICTURES / "ticket.png")
 
 
 if __name__ == "__main__":

@@ -115,7 +115,8 @@ class Exercise:
         match str(done).split():
             case ["train", verb, end]:
                 _, arrives_at = self.guide.procedure.until_arrival(self.guide.cursor)
-                comes_back = arrives_at == end and self.kind != "sge"
+                is_its_train = self.guide.duty is not None and self.guide.duty.sender == end
+                comes_back = arrives_at == end and is_its_train and self.kind != "sge"
                 self.traffic.moved(self._now_ms, verb, end, self.shown, comes_back)
                 if verb == "departs" and end in self.clerk.on_paper and self._books_trains:
                     self.clerk.progressed(end, "", "occupied", self.traffic.next_train(end).number)

@@ -145,6 +145,8 @@ class Traffic(msgspec.Struct):
                 train.go(Run.RUNNING, CLEAR, now_ms, 2500)
             elif train.run is Run.STANDING and name not in wanted:
                 train.go(Run.LEAVING, BEHIND, now_ms, 1500)
+            elif train.run is Run.STARTING and not orders.allows(f"train departs {name[0]}"):
+                train.run = Run.STANDING
             elif train.run is Run.STANDING:
                 _stand(now_ms, section, name[0], train, orders)
             elif step := _next_step(name[0], train, orders):

@@ -239,6 +239,9 @@ class Follower(Guide):
             self._trail.done = [i for i in self._trail.done if i >= start]
         if self.lost:
             self.wanted = None
+        elif self._aside and self._section.faults():
+            # The answer might never be heard.
+            self._aside = None
         elif self._aside:
             self.wanted = self._repair(self._aside)
 

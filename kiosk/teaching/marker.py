@@ -23,10 +23,10 @@ BELL_RULE = "14.05"
 _UNSAFE = {
     *("no-line-clear", "token-out", "train-in-section", "handle-locked", "not-accepted"),
     *("acceptance-used", "far-not-closed", "not-cancelled", "time-running", "line-not-closed"),
-    *("arrival-not-proved", "push-back-not-recorded", "not-through-closed", "axles-not-clear"),
+    *("arrival-not-proved", "push-back-not-recorded", "not-through-closed"),
 }
 """The refusals that stand between a Station Master and two trains on one line."""
-_EARLY = {"no-cooperation", "far-closes-first"}
+_EARLY = {"no-cooperation", "far-closes-first", "axles-not-clear"}
 """These are only bad timing, if the step is in fact due."""
 
 

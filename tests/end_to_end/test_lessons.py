@@ -1,7 +1,7 @@
 import csv
 
 from tests.end_to_end.kiosk import running
-from tests.end_to_end.visitor import take_a_step
+from tests.end_to_end.visitor import open_lesson, take_a_step
 
 
 def press(kiosk, pad, keys):
@@ -56,10 +56,7 @@ def test_a_coached_lesson_with_a_form_shows_in_the_trainees_progress(tmp_path):
         for name in ("lessons", "trainee", "key A", "done", "tab sge"):
             kiosk.tap(name)
         kiosk.wait_for("Exams passed: 0")
-        while not kiosk.says("^Block forward"):
-            kiosk.tap("lessons on")
-        for name in ("lesson sge-block-forward", "mode coached"):
-            kiosk.tap(name)
+        open_lesson(kiosk, "sge", "block-forward", "coached")
         seen = set()
         while not kiosk.says("^Faults"):
             seen |= set(kiosk.seen["words"])
@@ -68,3 +65,44 @@ def test_a_coached_lesson_with_a_form_shows_in_the_trainees_progress(tmp_path):
         kiosk.tap("back")
         kiosk.tap("lesson sge-block-forward")
         kiosk.wait_for(r"Best so far: \d+")
+
+
+def test_an_instructors_fault_sends_a_visitors_train_on_paper(tmp_path):
+    with running(tmp_path, "--section", "sge", "--speed", 15) as kiosk:
+        for name in ("menu", "instructor"):
+            kiosk.tap(name)
+        press(kiosk, "pin", [*"1405", "enter"])
+        for name in ("faults", "fault glass-broken"):
+            kiosk.tap(name)
+        kiosk.wait_for("Look the instrument over")
+        while not kiosk.says("^Hand the written authority"):
+            take_a_step(kiosk)
+        kiosk.wait_for("^Paper Line Clear Ticket: Up")
+        kiosk.tap("X ticket")
+        kiosk.wait_for("A train is on its way")
+
+
+def test_a_visitor_can_make_abermules_mistake_and_is_told_why(tmp_path):
+    with running(tmp_path, "--speed", 15) as kiosk:
+        for name in ("stories", "story abermule"):
+            kiosk.tap(name)
+        for words in ("Wales", "An express is on its way"):
+            kiosk.wait_for(words)
+            kiosk.tap("X reply 0")
+        kiosk.wait_for("Someone puts a tablet")
+        replies = [it for it in kiosk.seen["words"] if it.startswith(("Read it", "Hand it up"))]
+        kiosk.tap(f"X reply {int(replies[0].startswith('Read'))}")
+        kiosk.wait_for("^Stopped short")
+        kiosk.wait_for("17 people died")
+
+
+def test_an_ib_panel_is_worked_by_touch(tmp_path):
+    with running(tmp_path, "--speed", 15) as kiosk:
+        kiosk.tap("lessons")
+        open_lesson(kiosk, "sge", "ib-analogue-reset", "coached")
+        while not kiosk.says("^Press PB2"):
+            take_a_step(kiosk)
+        kiosk.wait_for("^OCCUPIED")
+        kiosk.tap("X ib-pb2")
+        kiosk.wait_for("^CLEAR$")
+        kiosk.wait_for("^0001$")

@@ -72,3 +72,16 @@ def finish_the_task(kiosk):
             return
         take_a_step(kiosk)
     raise AssertionError(f"going round at {kiosk.seen['words']}")
+
+
+def open_lesson(kiosk, kind, name, mode):
+    """From the list of lessons."""
+    kiosk.tap(f"tab {kind}")
+    for page in range(1, 9):
+        kiosk.until(lambda: any(it.startswith(f"lesson {kind}") for it in kiosk.seen["hotspots"]))
+        kiosk.wait_for(f"^Page {page} ")
+        if f"lesson {kind}-{name}" in kiosk.seen["hotspots"]:
+            break
+        kiosk.tap("lessons on")
+    kiosk.tap(f"lesson {kind}-{name}")
+    kiosk.tap(f"mode {mode}")

@@ -45,6 +45,8 @@ def wait_for_turn(play):
 
 def right_choice(play):
     duty = play.exercise.guide.wanted
+    if duty.step.medium == "tell":
+        return 0
     return play.exercise.call().replies.index(play.exercise.talk.facts(duty).fill(duty.step.words))
 
 

@@ -239,6 +239,9 @@ impl Interlock {
                 if fault.is_of_the_line() {
                     frame.faults[end.far()].put(fault, comes);
                 }
+                if fault == Fault::TrainDivided && !comes {
+                    (frame.vehicles, frame.cabin[end].tail_missing) = Default::default();
+                }
                 frame.cabin[end].arm_stuck &= frame.has(end, Fault::SignalStuckOff);
             }
             Action::Clear => frame.clear(),

@@ -31,7 +31,11 @@ fn interlocks(root: &Path, folder: &Path) -> Vec<(String, u32)> {
         } else if !path.ends_with("guard.rs") {
             let file = path.strip_prefix(root).unwrap_or(&path).display().to_string();
             for (number, line) in (1..).zip(fs::read_to_string(&path).unwrap_or_default().lines()) {
-                let calls = line.replace("fn interlock(", "").matches("lock(").count();
+                let calls = line
+                    .replace("fn interlock(", "")
+                    .replace("block(", "")
+                    .matches("lock(")
+                    .count();
                 assert!(calls <= 1, "{file}:{number}: put each interlock on a line of its own");
                 found.extend((calls == 1).then(|| (file.clone(), number)));
             }
