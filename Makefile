@@ -2,12 +2,14 @@ PYTHON ?= python3
 BIN := .venv/bin
 ON_A_PI := $(shell grep -qs 'Raspberry Pi' /proc/device-tree/model && echo yes)
 RUST := Cargo.toml Cargo.lock $(shell find core_rs -name '*.rs' -o -name Cargo.toml)
+AS_ROOT = $(if $(filter 0,$(shell id -u)),,sudo --preserve-env env "PATH=$$PATH:/usr/sbin" "HOME=$$HOME")
 DRILLS := build/proof
 export PIP_QUIET := 1
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
 export PATH := $(PATH):$(HOME)/.cargo/bin
 
-.PHONY: run test lint prove bench wheel-test pictures sounds run-packages test-packages lint-packages
+.PHONY: run test lint prove bench wheel-test image test-image pictures sounds
+.PHONY: run-packages test-packages lint-packages image-packages qemu-packages
 
 ## Start the kiosk. Pass options like this: make run ARGS=--demo
 run: .venv/built
@@ -40,6 +42,16 @@ bench: .venv/tools test-packages
 wheel-test: .venv/tools test-packages
 	$(BIN)/pytest tests/end_to_end/installed.py
 
+## Build the application images, the .deb and the Pi's card into dist/. Number it: VERSION=1.2.0
+image: .venv/built image-packages
+	$(AS_ROOT) $(BIN)/python -B -m images $(if $(VERSION),--version $(VERSION)) $(ARGS)
+
+## Boot the images under QEMU, update them, break them and pull their plugs. ARGS go to pytest.
+test-image: .venv/tools image-packages qemu-packages
+	$(AS_ROOT) $(BIN)/python -B -m images --no-xz
+	$(AS_ROOT) $(BIN)/python -B -m pytest -p no:cacheprovider -v -rP -n 2 --dist loadfile \
+		tests/images/booted $(ARGS)
+
 pictures: .venv/tools test-packages
 	$(BIN)/python -m tests.pictures
 
@@ -49,7 +61,7 @@ sounds: .venv/built
 run-packages:
 	@.ci/system-packages run $(if $(ON_A_PI),pi)
 
-test-packages lint-packages:
+test-packages lint-packages image-packages qemu-packages:
 	@.ci/system-packages $(@:-packages=)
 
 .venv/built: pyproject.toml $(RUST) | run-packages

@@ -1,14 +1,56 @@
 """Structured logs, on standard error so that they never mix with a command's output."""
 
+import json
 import logging
 import os
+import re
+import socket
 import sys
 
 import structlog
+from structlog.typing import EventDict
+
+JOURNAL = "/run/systemd/journal/socket"
+
+_PRIORITIES = {"debug": 7, "info": 6, "warning": 4, "error": 3}
+
+
+def _journal_is_listening() -> bool:
+    stream = os.fstat(sys.stderr.fileno())
+    return os.environ.get("JOURNAL_STREAM") == f"{stream.st_dev}:{stream.st_ino}"
+
+
+def journal_entry(event: EventDict) -> bytes:
+    """One event in the journal's own protocol, with a field for each of its values."""
+    words = {
+        name: it if isinstance(it, str) else json.dumps(it, default=str)
+        for name, it in event.items()
+    }
+    priority, title = _PRIORITIES.get(words.pop("level"), 2), words.pop("event")
+    fields = {
+        "MESSAGE": " ".join([title, *(f"{name}={it}" for name, it in words.items())]),
+        "PRIORITY": str(priority),
+        "SYSLOG_IDENTIFIER": "lineclear",
+        "LINECLEAR_EVENT": title,
+    } | {f"LINECLEAR_{re.sub('[^A-Z0-9]', '_', name.upper())}": it for name, it in words.items()}
+    values = ((name.encode(), it.encode(errors="replace")) for name, it in fields.items())
+    return b"".join(
+        b"%s\n%s%s\n" % (name, len(it).to_bytes(8, "little"), it) for name, it in values
+    )
+
+
+def _to_journal(_logger: object, _method: str, event: EventDict) -> EventDict:
+    """It never waits. What the journal cannot take this way goes on to standard error."""
+    try:
+        with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as journal:
+            journal.sendto(journal_entry(event), socket.MSG_DONTWAIT, JOURNAL)
+    except OSError:
+        return event
+    raise structlog.DropEvent
 
 
 def start_logging() -> None:
-    """`LINECLEAR_LOG` sets the level. A terminal gets plain lines, and anything else gets JSON."""
+    """`LINECLEAR_LOG` sets the level. A terminal gets plain lines, systemd fields, others JSON."""
     level = logging.getLevelNamesMapping().get(os.environ.get("LINECLEAR_LOG", "").upper())
     render: structlog.typing.Processor = structlog.processors.JSONRenderer()
     if sys.stderr.isatty():
@@ -16,8 +58,9 @@ def start_logging() -> None:
     structlog.configure(
         processors=[
             structlog.processors.add_log_level,
-            structlog.processors.TimeStamper(fmt="iso"),
             structlog.processors.format_exc_info,
+            *([_to_journal] if "JOURNAL_STREAM" in os.environ and _journal_is_listening() else []),
+            structlog.processors.TimeStamper(fmt="iso"),
             render,
         ],
         wrapper_class=structlog.make_filtering_bound_logger(level or logging.INFO),

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from kiosk._core import KINDS
-from kiosk.cli import exporting, teaching
+from kiosk.cli import exporting, fleet, teaching
 from kiosk.cli.options import DataDir, folder
 from kiosk.errors import FileError, LineClearError, pick
 from kiosk.station.stopper import Stopper
@@ -36,7 +36,9 @@ Config = Annotated[Path | None, typer.Option(metavar="FILE", help="Settings and 
 def _settings(path: Path | None) -> "Settings":
     from kiosk.settings import Settings, read_settings
 
-    return read_settings(path) if path else Settings()
+    settings = read_settings(path) if path else Settings()
+    settings.use_time_zone()
+    return settings
 
 
 def _wired_settings(path: Path) -> "Settings":
@@ -87,7 +89,8 @@ def run(
     from kiosk.station import launch
     from kiosk.station.station import Options
 
-    launch.run(settings, Options(folder(data_dir), kind, demo, speed, not no_screen), stopper)
+    has_screen = settings.display.fitted and not no_screen
+    launch.run(settings, Options(folder(data_dir), kind, demo, speed, has_screen), stopper)
 
 
 @app.command()
@@ -121,6 +124,8 @@ def drill(
 
 for _command in (teaching.lessons, teaching.rehearse, exporting.export):
     app.command()(_command)
+for _fleets in (fleet.status, fleet.make_key, fleet.publish):
+    app.command()(_fleets)
 
 
 @app.command()
@@ -133,9 +138,14 @@ def example(kind: Annotated[str, typer.Argument(metavar="KIND", help=_KIND_HELP)
 
 @app.command()
 def check(file: Annotated[Path, typer.Argument(metavar="FILE")]) -> None:
-    """Find the mistakes in a settings file or a lesson. Exits 2 if there are any."""
+    """Find the mistakes in settings, a lesson, or a card's other files. Exits 2 if any."""
+    from kiosk.fleet.setup import READERS
     from kiosk.teaching.catalogue import check_lesson, is_lesson
 
+    if read := READERS.get(file.name.lower().removesuffix(".txt")):
+        read(file)
+        print(f"{file}: no faults.")
+        return
     if is_lesson(file):
         print(f"{file}: no faults. Lessons: {', '.join(it.id for it in check_lesson(file))}.")
         return
@@ -180,9 +190,28 @@ def commission(file: SettingsFile, data_dir: DataDir = None) -> None:
 @app.command()
 def safe(file: SettingsFile) -> None:
     """Turn every wired output off. A service runs this after the station has stopped."""
-    from drivers.board import open_factory
-    from drivers.safe import turn_off
+    _make_safe(_settings(file))
 
-    if (wiring := _settings(file).wiring).outputs:
+
+def _make_safe(settings: "Settings") -> None:
+    if (wiring := settings.wiring).outputs:
+        from drivers.board import open_factory
+        from drivers.safe import turn_off
+
         wires = [wire for output in wiring.outputs for wire in output.wires.values()]
         turn_off(open_factory(wiring.factory), {it.gpio: not it.active_high for it in wires})
+
+
+@app.command(hidden=True)
+def serve(part: str) -> None:
+    """What the units in systemd/ run. Installed kiosks depend on these words."""
+    from kiosk.fleet.places import Places
+    from kiosk.station import service
+
+    match pick(part, "a part", ("station", "screen", "safe")):
+        case "station":
+            service.serve_station(Places(), Stopper())
+        case "screen":
+            service.serve_screen(Places())
+        case "safe":
+            _make_safe(service.settings_in_use(Places()).value)

@@ -14,6 +14,7 @@ from kiosk.logs import start_logging
 from kiosk.station.protocol import NO_DISPLAY, Brief
 
 _DIRECT, _MULTI_TOUCH_X = 1 << 1, 1 << 0x35
+_RELATIVE_X, _LEFT_BUTTON = 1, 1 << 0x110
 
 
 def cache_folder() -> Path:
@@ -27,12 +28,24 @@ def cache_folder() -> Path:
     return folder
 
 
+def _bits(device: Path, name: str) -> int:
+    words = (device / "device" / name).read_text().split()
+    return int("".join(word.zfill(16) for word in words), 16)
+
+
+def has_mouse(root: Path = Path("/")) -> bool:
+    """A touch screen for one finger acts as a mouse, but it wants no pointer drawn."""
+    return any(
+        _bits(it, "capabilities/rel") & _RELATIVE_X and _bits(it, "capabilities/key") & _LEFT_BUTTON
+        for it in root.glob("sys/class/input/event*")
+    )
+
+
 def input_provider(fullscreen: bool, root: Path = Path("/")) -> str:
     """The touch screen, or else the mouse. With both, each tap would come twice."""
     for device in sorted(root.glob("sys/class/input/event*")) if fullscreen else []:
         node = root / "dev/input" / device.name
-        direct = int((device / "device/properties").read_text().split()[-1], 16) & _DIRECT
-        axes = int((device / "device/capabilities/abs").read_text().split()[-1], 16)
+        direct, axes = _bits(device, "properties") & _DIRECT, _bits(device, "capabilities/abs")
         if direct and axes & _MULTI_TOUCH_X and os.access(node, os.R_OK):
             return f"mtdev,{node}"
     return "mouse,disable_multitouch"
@@ -60,7 +73,8 @@ def configure_kivy(brief: Brief, cache: Path) -> None:
     graphics = {"width": brief.size[0], "height": brief.size[1], "rotation": brief.rotation}
     Config.setall("graphics", graphics | {"multisamples": 0, "vsync": 1})
     Config.set("graphics", "fullscreen", "auto" if brief.fullscreen else "0")
-    Config.set("graphics", "show_cursor", int(provider.startswith("mouse")))
+    pointed = os.environ.get("SDL_VIDEODRIVER") != "kmsdrm" or has_mouse()
+    Config.set("graphics", "show_cursor", int(pointed and provider.startswith("mouse")))
 
 
 def main() -> None:

@@ -14,9 +14,11 @@ from kivy.graphics.opengl import GL_RENDERER, glGetString
 from kivy.uix.widget import Widget
 
 from kiosk.screen import theme
+from kiosk.screen.fault_banner import FaultBanner
 from kiosk.screen.hands import reachable
 from kiosk.screen.scene import Ui, rgba
 from kiosk.screen.stage import Stage
+from kiosk.screen.vitals import Vitals
 from kiosk.station.client import StationClient
 from kiosk.station.protocol import Brief
 
@@ -34,7 +36,8 @@ class Screen:
         self._window, self._brief, self._cache = window, brief, cache
         self.client = StationClient(Path(brief.folder))
         self._root = Widget()
-        self._stale, self._ready = True, False
+        self._vitals = Vitals(window) if "NOTIFY_SOCKET" in os.environ else None
+        self._stale, self._ready, self._used_at = True, False, 0.0
         self._described: object = None
         self._describing = os.environ.get("LINECLEAR_LOG", "").lower() == "debug"
         window.title, window.clearcolor = "Line Clear", rgba(theme.NIGHT)
@@ -67,6 +70,7 @@ class Screen:
         folders = Path(brief.folder), brief.usb_folder
         ui = Ui(scale, tall, brief.language, self._cache, self.client.send, *folders)
         self.stage: Stage = Stage(ui)
+        self._banner = FaultBanner(self.stage)
         self._root.canvas.clear()
         turn_over = Translate(*self._origin), Scale(scale, -scale, 1)
         for instruction in (PushMatrix(), *turn_over, self.stage.slot, PopMatrix()):
@@ -84,13 +88,19 @@ class Screen:
         if self.client.poll() or self._stale or now >= self.stage.ui.due:
             self._stale, self.stage.ui.due = False, now + REFRESH_S
             self.stage.show(self.client.view)
+            if self._vitals:
+                self._banner.show(self._vitals.faults)
             if self._describing:
                 self._describe()
             if os.getppid() != self._brief.parent:
                 stopTouchApp()
+        if self._vitals:
+            self._vitals.ask_for_frame()
         moving -= {step for step in list(moving) if not step(min(seconds, _LONGEST_FRAME_S))}
 
     def _flipped(self, *_: object) -> None:
+        if self._vitals:
+            self._vitals.frame_drawn(self.client.view, self._used_at)
         if not self._ready and self.client.view.setup:
             self._ready, renderer = True, glGetString(GL_RENDERER).decode()
             log.info("screen ready", size=self._size, renderer=renderer)
@@ -107,11 +117,12 @@ class Screen:
         if phase == "end":
             hands.up(touch.uid)
         self._stale |= phase != "update"
+        self._used_at = time.monotonic()
         return True
 
     def _key_down(self, _window: Any, code: int, _scan: int, _text: str, held: list[str]) -> bool:
         self.stage.hands.key_down(_KEYS.get(code, "?"), backwards="shift" in held)
-        self._stale = True
+        self._stale, self._used_at = True, time.monotonic()
         return True
 
     def _key_up(self, _window: Any, code: int, *_: object) -> bool:

@@ -8,6 +8,7 @@ from kiosk.screen import theme
 from kiosk.screen.lettering import Label
 from kiosk.screen.pin_grid import PinGrid
 from kiosk.screen.scene import Box, Hotspot, Layer, Slab
+from kiosk.screen.updates_sheet import UpdatesLine
 from kiosk.screen.widgets import Button
 from kiosk.station.protocol import Answer, Commission, PinState, Progress
 
@@ -20,12 +21,12 @@ class TechnicianPage(Layer):
     def __init__(self, parent: Layer, pins: list[PinState]) -> None:
         super().__init__(parent)
         Slab(self, Box(0, 0, theme.WIDTH, self.ui.height), theme.SLATE)
-        Label(self, 130, 56, 32, text("Commissioning"), theme.WHITE, "bold", align=0)
-        self._tally = Label(self, 1150, 56, 21, "", theme.MIST, align=1)
+        Label(self, 130, 40, 32, text("Commissioning"), theme.WHITE, "bold", align=0)
         self._pins = PinGrid(self, pins, virtual=False)
         self._pins.move_to(0, 112)
         Slab(self, Box(650, 116, 620, 452), theme.NIGHT, 18)
         self._count = Label(self, 680, 150, 20, "", theme.MIST, "bold", align=0, width=560)
+        self._tally = Label(self, 1240, 150, 20, "", theme.MIST, align=1)
         self._prompt = Label(self, 960, 234, 30, "", theme.WHITE, "bold", width=560, lines=3)
         self._detail = Label(self, 960, 334, 20, "", theme.AMBER, width=560, lines=2)
         self._message = Label(self, 130, 616, 19, "", theme.GREEN, align=0, width=620, lines=3)
@@ -51,6 +52,7 @@ class TechnicianPage(Layer):
             touched = partial(self._touch, corner)
             corner.hotspots.append(Hotspot(f"corner {len(self._corners)}", box, touched))
             self._corners.append(corner)
+        self._updates = UpdatesLine(self)
 
     def _touch(self, corner: Layer) -> None:
         corner.visible = False
@@ -65,6 +67,7 @@ class TechnicianPage(Layer):
     def show(self, progress: Progress, pins: list[PinState]) -> None:
         """Follow the walk."""
         self._pins.show(pins)
+        self._updates.show()
         results = [it.result for it in progress.checks]
         passed, failed = results.count("pass"), results.count("fail")
         tally = text(

@@ -1,5 +1,7 @@
 """Settings, once they are known to be right."""
 
+import os
+import time
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -63,6 +65,7 @@ class Display:
     size: tuple[int, int] = (1280, 720)
     fullscreen: bool = False
     rotation: int = 0
+    fitted: bool = True
 
 
 @dataclass(frozen=True)
@@ -80,3 +83,10 @@ class Settings:
     technician_pin: str = "1405"
     wiring: Wiring = Wiring()
     usb_folder: str = ""
+    time_zone: str = ""
+
+    def use_time_zone(self) -> None:
+        """Put it in force for this process and its children, if one is named."""
+        if self.time_zone:
+            os.environ["TZ"] = self.time_zone
+            time.tzset()

@@ -1,6 +1,8 @@
 """Reads the settings file, and names every fault in it at once."""
 
 import re
+import zoneinfo
+from difflib import get_close_matches
 from pathlib import Path
 
 from kiosk._core import KINDS, Section
@@ -50,6 +52,7 @@ def read_settings(path: Path) -> Settings:
         technician_pin=_technician_pin(root.table("technician")),
         wiring=read_wiring(root, kind),
         usb_folder=root.table("instructor").get("save-to", ""),
+        time_zone=_time_zone(root),
     )
     document.finish()
     return settings
@@ -93,7 +96,18 @@ def _display(table: Table) -> Display:
         if min(size) < 320 or max(size) > 4096:
             table.fault("size", 'size must be like "1280x720", with each side from 320 to 4096.')
     rotation = table.choice("rotation", "a rotation", ["0", "90", "180", "270"], "0")
-    return Display(size, table.get("fullscreen", False), int(rotation))
+    return Display(size, table.get("fullscreen", False), int(rotation), table.get("fitted", True))
+
+
+def _time_zone(table: Table) -> str:
+    if not (written := table.get("time-zone", "").strip()):
+        return ""
+    zones = {it.lower(): it for it in zoneinfo.available_timezones()}
+    if written.lower() not in zones:
+        nearest = get_close_matches(written.lower(), zones, n=1)
+        like = zones[nearest[0]] if nearest else "Asia/Kolkata"
+        table.fault("time-zone", f'{written[:60]!r} is not a time zone. Write one like "{like}".')
+    return zones.get(written.lower(), "")
 
 
 def _technician_pin(table: Table) -> str:

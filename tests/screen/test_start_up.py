@@ -1,5 +1,5 @@
-from kiosk.screen.__main__ import input_provider
-from kiosk.station.launch import connected_card
+from kiosk.fleet.displays import connected_card
+from kiosk.screen.__main__ import has_mouse, input_provider
 
 
 def put(root, files):
@@ -26,3 +26,11 @@ def test_a_touch_screen_is_the_one_provider_and_a_touch_pad_is_not(tmp_path):
     device("event1", "2\n")
     assert input_provider(True, tmp_path) == f"mtdev,{tmp_path}/dev/input/event1"
     assert input_provider(False, tmp_path).startswith("mouse")
+
+
+def test_a_pointer_is_drawn_for_a_mouse_and_not_for_hdmis_remote_control(tmp_path):
+    sysfs = "sys/class/input/event0/device/capabilities"
+    put(tmp_path, {f"{sysfs}/rel": "3\n", f"{sysfs}/key": "ffffc000 0 0 0\n"})
+    assert not has_mouse(tmp_path)
+    put(tmp_path, {f"{sysfs}/key": "70000 0 0 0 0\n"})
+    assert has_mouse(tmp_path)

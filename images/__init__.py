@@ -1,0 +1,1 @@
+"""Builds the application image, the .deb and the SD card's image. Run it by `make image`."""

@@ -1,0 +1,101 @@
+"""The application image: a cached file system of all that we depend on, with our wheel added."""
+
+import re
+import zipfile
+from pathlib import Path
+
+from images import bases, wheel
+from images.workshop import cached, copy_into, fresh, put, remove, run
+from kiosk.fleet.releases import Release
+from kiosk.fonts import SCRIPTS
+
+OURS = "lineclear"
+"""The folder at the top of the image that holds our wheel."""
+
+_PACKAGES = f"usr/local/lib/python{wheel.PYTHON}/dist-packages"
+_SQUASH = ("-comp", "zstd", "-Xcompression-level", "15", "-all-root", "-no-xattrs", "-no-recovery")
+_UNUSED = (
+    *("dev/*", "var/*", "usr/share/man", "usr/share/info", "usr/share/locale", "usr/lib/*/gconv"),
+    *(f"{_PACKAGES}/{it}" for it in ("bin", "pygame/docs", "pygame/examples", "pygame/tests")),
+    *(f"{_PACKAGES}/{it}" for it in ("kivy/tests", "kivy/tools", "docutils", "share")),
+)
+_MOUNTED_FOLDERS = (
+    "var/lib/lineclear",
+    "var/cache/lineclear",
+    "var/tmp",
+    "boot/firmware",
+    "media",
+    "mnt",
+)
+_MOUNTED_FILES = ("etc/localtime", "etc/resolv.conf", "etc/machine-id")
+_COMMAND = "#!/usr/bin/python3 -P\nfrom kiosk.cli import main\n\nmain()\n"
+
+
+def _prune(root: Path) -> None:
+    remove(root, *_UNUSED)
+    used = re.compile(rf"Noto(Sans({'|'.join(SCRIPTS)})?|Serif)-")
+    for path in root.glob("usr/share/fonts/truetype/noto/*"):
+        if not used.match(path.name):
+            path.unlink()
+    for path in root.glob("usr/share/doc/*/*"):
+        if path.name != "copyright" and path.is_file():
+            path.unlink()
+
+
+def _foundation(architecture: str) -> Path:
+    base, wanted = bases.application(architecture), wheel.requirements(architecture)
+
+    def make(folder: Path) -> None:
+        copy_into(root := folder / "root", base)
+        wheel.install(wanted, architecture, root / _PACKAGES)
+        _prune(root)
+        for place in (f"usr/lib/python{wheel.PYTHON}", _PACKAGES):
+            wheel.compile_python(root / place, f"/{place}")
+        for name in _MOUNTED_FOLDERS:
+            (root / name).mkdir(parents=True, exist_ok=True)
+        for name in _MOUNTED_FILES:
+            put(root / name, "")
+        authorities = sorted(root.glob("usr/share/ca-certificates/mozilla/*.crt"))
+        put(root / "etc/ssl/certs/ca-certificates.crt", b"".join(map(Path.read_bytes, authorities)))
+        put(root / _PACKAGES / "lineclear.pth", f"/{OURS}\n")
+        put(root / "usr/bin/lineclear", _COMMAND, 0o755)
+        run("mksquashfs", root, folder / "foundation.raw", *_SQUASH)
+        remove(folder, "root")
+
+    recipe = (
+        base.name,
+        wanted,
+        SCRIPTS,
+        _UNUSED,
+        _MOUNTED_FOLDERS,
+        _MOUNTED_FILES,
+        _COMMAND,
+        _SQUASH,
+    )
+    return cached(f"foundation-{architecture}", recipe, make) / "foundation.raw"
+
+
+def unpack(our_wheel: Path, version: str, work: Path) -> Path:
+    """A folder that holds our part of the image, under this version's number."""
+    with zipfile.ZipFile(our_wheel) as archive:
+        archive.extractall(ours := fresh(work) / OURS)
+    # It lists the paths of the computer that built it.
+    remove(ours, "*.dist-info/sboms")
+    number(ours, version)
+    return ours
+
+
+def number(ours: Path, version: str) -> None:
+    """Make this the version that the application says it is."""
+    (metadata,) = ours.glob("*.dist-info/METADATA")
+    put(metadata, re.sub(r"(?m)^Version: .*", f"Version: {version}", metadata.read_text(), count=1))
+
+
+def pack(ours: Path, release: Release, out: Path) -> Path:
+    """The finished image."""
+    wheel.compile_python(ours, f"/{OURS}")
+    run("chmod", "-R", "a+rX", ours.parent)
+    image = out / release.name
+    run("cp", "--reflink=auto", _foundation(release.architecture), image)
+    run("mksquashfs", ours.parent, image, *_SQUASH)
+    return image

@@ -1,0 +1,54 @@
+"""The .deb: the units, and the keeper. The card's own system is made by installing it too."""
+
+import shutil
+from pathlib import Path
+from string import Template
+
+from images.workshop import HERE, PROJECT, fresh, put, run
+from kiosk.fleet.status import PARTS
+
+_KEEPER = ("__init__", "errors", "language", "logs", "textfile", "tomlfile", "fleet/*")
+_UNITS, _OURS = "usr/lib/systemd/system", "usr/lib/lineclear"
+
+
+def _contents() -> dict[str, Path]:
+    systemd, setup = PROJECT / "systemd", HERE / "boot/lineclear"
+    modules = [it for name in _KEEPER for it in PROJECT.glob(f"kiosk/{name}.py")]
+    return {
+        **{f"DEBIAN/{it}": HERE / "deb" / it for it in ("preinst", "postinst", "prerm", "postrm")},
+        **{f"{_UNITS}/{it.name}": it for it in systemd.glob("system/*")},
+        **{
+            f"{_UNITS}/lineclear-{part}.service.d/10-application.conf": systemd / "application.conf"
+            for part in PARTS
+        },
+        **{f"{_OURS}/python/{it.relative_to(PROJECT)}": it for it in modules},
+        # Raspberry Pi OS sees to its own Wi-Fi.
+        **{f"{_OURS}/setup/{it}": setup / it for it in ("settings.toml", "updates.toml")},
+        f"{_OURS}/application.transfer": systemd / "application.transfer",
+        "usr/bin/lineclear": HERE / "deb/lineclear",
+        "usr/lib/sysusers.d/lineclear.conf": systemd / "lineclear.sysusers",
+        "usr/lib/tmpfiles.d/lineclear.conf": systemd / "lineclear.tmpfiles",
+        "usr/lib/udev/rules.d/80-lineclear.rules": systemd / "lineclear.rules",
+    }
+
+
+def build(version: str, work: Path, out: Path) -> Path:
+    """One package serves both architectures."""
+    root, size = fresh(work), 0
+    for name, source in _contents().items():
+        content = source.read_bytes()
+        put(root / name, content, 0o755 if content.startswith(b"#!") else 0o644)
+        size += len(content)
+    (root / _OURS / "images").mkdir()
+    control = Template((HERE / "deb/control").read_text())
+    put(root / "DEBIAN/control", control.substitute(version=version, kilobytes=size // 1024))
+    run("chmod", "-R", "u=rwX,go=rX", root)
+    run(
+        "dpkg-deb",
+        "--root-owner-group",
+        "--build",
+        root,
+        deb := out / f"lineclear_{version}_all.deb",
+    )
+    shutil.rmtree(root)
+    return deb

@@ -1,0 +1,74 @@
+"""The card's root file system: Debian, its kernel, our .deb and one application image."""
+
+import shutil
+from pathlib import Path
+
+from images import bases, debian
+from images.workshop import PROJECT, cached, copy_into, fresh, inside, put, remove, run
+
+_FROM_KERNEL = ("boot", "usr/lib/modules", "usr/lib/firmware", "usr/lib/raspi-firmware")
+_NEVER_ON_A_KIOSK = (
+    *("infiniband", "net/ethernet/[c-z]*", "net/can", "net/dsa", "scsi/*/", "media/pci"),
+    *("gpu/drm/amd", "gpu/drm/i915", "gpu/drm/nouveau", "gpu/drm/radeon", "gpu/drm/xe"),
+)
+_INITRAMFS = "MODULES=most\nCOMPRESSLEVEL=3\nRESUME=none\nFSTYPE=ext4\n"
+_ENABLED = ("systemd-networkd", "lineclear-grow", "lineclear-wifi")
+_DISABLED = ("wpa_supplicant.service", "machines.target", "remote-fs.target", "getty@tty1.service")
+_MASKED = (
+    *("getty@.service", "serial-getty@.service", "autovt@.service", "console-getty.service"),
+    *("ctrl-alt-del.target", "getty-static.service", "systemd-logind.service"),
+    *("systemd-firstboot.service", "systemd-networkd-wait-online.service", "ldconfig.service"),
+    *("systemd-machine-id-commit.service", "systemd-update-done.service", "e2scrub_reap.service"),
+    *("systemd-journal-catalog-update.service", "systemd-hwdb-update.service"),
+    *("dpkg-db-backup.timer", "e2scrub_all.timer"),
+)
+
+
+def _with_kernel(architecture: str) -> Path:
+    system, kernel = bases.system(architecture), bases.kernel(architecture)
+
+    def make(root: Path) -> None:
+        copy_into(root, system)
+        for name in _FROM_KERNEL:
+            if (kernel / name).exists():
+                copy_into(root / name, kernel / name)
+        for trees in kernel.glob("usr/lib/linux-image-*/broadcom"):
+            copy_into(root / "boot/trees", trees)
+        (modules,) = root.glob("usr/lib/modules/*")
+        remove(modules / "kernel/drivers", *_NEVER_ON_A_KIOSK)
+        put(root / "etc/initramfs-tools/conf.d/lineclear", _INITRAMFS)
+        run("depmod", "--basedir", root, modules.name)
+        inside(root, "mkinitramfs", "-o", "/boot/initrd.img", modules.name)
+        (root / f"boot/vmlinuz-{modules.name}").rename(root / "boot/vmlinuz")
+
+    recipe = system.name, kernel.name, _FROM_KERNEL, _NEVER_ON_A_KIOSK, _INITRAMFS
+    return cached(f"bootable-{architecture}", recipe, make)
+
+
+def assemble(architecture: str, deb: Path, application: Path, work: Path) -> Path:
+    """The root, with the boot partition's and the data partition's files still in it."""
+    debian.emulate_arm64()
+    copy_into(root := fresh(work), _with_kernel(architecture))
+    inside(root, "dpkg", "--install", f"/mnt/{deb.name}", binds={deb.parent: "mnt"})
+    shutil.copy(application, root / "usr/lib/lineclear/images")
+    for path in (card := PROJECT / "systemd/card").rglob("*"):
+        if path.is_file():
+            content = path.read_bytes()
+            put(root / path.relative_to(card), content, 0o755 if content[:2] == b"#!" else 0o644)
+    inside(root, "systemctl", "enable", *_ENABLED)
+    inside(root, "systemctl", "disable", *_DISABLED)
+    inside(root, "systemctl", "mask", *_MASKED)
+    inside(root, "usermod", "--password", "!*", "root")
+    put(root / "etc/hostname", "lineclear\n")
+    put(root / "etc/machine-id", "")
+    # With no network, the clock starts from this file's date and not from 1970.
+    put(root / "usr/lib/clock-epoch", "")
+    for name, target in (
+        ("etc/localtime", "/usr/share/zoneinfo/Asia/Kolkata"),
+        ("etc/resolv.conf", "/run/systemd/resolve/resolv.conf"),
+    ):
+        (root / name).unlink(missing_ok=True)
+        (root / name).symlink_to(target)
+    remove(root, "usr/share/man", "usr/share/info", "usr/share/locale/*", "dev/*", "run/*", "tmp/*")
+    remove(root, "var/log/*.log", "var/log/apt", "var/cache/*", "var/lib/dbus/machine-id")
+    return root

@@ -1,0 +1,85 @@
+"""Our own wheel, from the tree as it is, and the wheels that it depends on."""
+
+import shutil
+import sys
+import tomllib
+from pathlib import Path
+
+from images import bases
+from images.workshop import CACHE, HERE, MACHINES, PROJECT, fresh, inside, put, run
+
+PYTHON = "3.13"
+
+_SOURCES = (
+    "Cargo.toml",
+    "Cargo.lock",
+    "pyproject.toml",
+    "README.md",
+    "core_rs",
+    "kiosk",
+    "drivers",
+)
+_CARGO = """[source.crates-io]
+replace-with = "vendored"
+[source.vendored]
+directory = "/build/crates"
+[target.aarch64-unknown-linux-gnu]
+linker = "aarch64-linux-gnu-gcc"
+"""
+
+
+def own_version() -> str:
+    """The version in Cargo.toml."""
+    cargo = tomllib.loads((PROJECT / "Cargo.toml").read_text())
+    return str(cargo["workspace"]["package"]["version"])
+
+
+def build(architecture: str) -> Path:
+    """Compile it with Debian's Rust, against Debian's C library, with no network."""
+    work = CACHE / "compiling"
+    tree, out = fresh(work / "tree"), fresh(work / architecture)
+    leave_out = shutil.ignore_patterns("__pycache__", "*.so")
+    for name in _SOURCES:
+        if (PROJECT / name).is_dir():
+            shutil.copytree(PROJECT / name, tree / name, ignore=leave_out)
+        else:
+            shutil.copy2(PROJECT / name, tree)
+    run("cargo", "vendor", "--locked", "--respect-source-config", work / "crates", cwd=PROJECT)
+    put(tree / ".cargo/config.toml", _CARGO)
+    shutil.copy2(Path(sys.executable).with_name("maturin"), work)
+    target = f"{MACHINES[architecture]}-unknown-linux-gnu"
+    inside(
+        *(bases.builder(), "env", "--chdir=/build/tree", "CARGO_HOME=/build/cargo"),
+        *("/build/maturin", "build", "--release", "--strip", "--offline", "--target", target),
+        *("--compatibility=linux", "--target-dir=/build/target", f"--out=/build/{architecture}"),
+        binds={work: "build"},
+    )
+    (wheel,) = out.glob("*.whl")
+    return wheel
+
+
+def requirements(architecture: str) -> list[str]:
+    """Those in requirements.txt, and on a Pi lgpio, whose own wheels stop at Python 3.12."""
+    listed = [it for it in (HERE / "requirements.txt").read_text().splitlines() if it[:1] != "#"]
+    return [*listed, *(["adafruit-lgpio==0.2.2.0"] if architecture == "arm64" else [])]
+
+
+def install(wanted: list[str], architecture: str, folder: Path) -> None:
+    """Unpack their wheels for the image's Python."""
+    machine = MACHINES[architecture]
+    tags = [f"manylinux_2_{minor}_{machine}" for minor in range(17, 42)]
+    run(
+        *(sys.executable, "-m", "pip", "install", "--no-compile", "--only-binary=:all:"),
+        *(f"--platform={tag}" for tag in [*tags, f"manylinux2014_{machine}"]),
+        *(f"--python-version={PYTHON}", "--no-deps"),
+        *(f"--target={folder}", *wanted),
+    )
+
+
+def compile_python(folder: Path, place: str) -> None:
+    """The image is read-only, so this is done once, for the folder at which it will be seen."""
+    inside(
+        *(bases.builder(), "python3", "-m", "compileall", "-qq", "-f", "-d", place),
+        *("--invalidation-mode=unchecked-hash", "/build"),
+        binds={folder: "build"},
+    )

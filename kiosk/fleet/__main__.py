@@ -1,0 +1,137 @@
+"""The `lineclear` command of the .deb. All but its own few commands run in the image."""
+
+import argparse
+import os
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from kiosk.errors import FileError, LineClearError
+from kiosk.fleet import files, releases, showing, trial
+from kiosk.fleet.fetching import Fetcher
+from kiosk.fleet.keeper import Keeper
+from kiosk.fleet.notify import Pulse
+from kiosk.fleet.places import Places
+from kiosk.fleet.units import Units
+from kiosk.logs import start_logging
+
+PLACES = Places()
+_OWN = ("status", "update", "install", "keep", "-h", "--help")
+
+
+def keep() -> None:
+    """Run the keeper until systemd ends it, which is safe at any moment."""
+    signal.signal(signal.SIGUSR1, signal.SIG_IGN)
+    start_s = float(os.environ.get("LINECLEAR_START_S", trial.START_S))
+    keeper = Keeper(PLACES, Units(), Fetcher(PLACES), ThreadPoolExecutor(1), start_s=start_s)
+    pulse = Pulse()
+    asked: list[int] = []
+    signal.signal(signal.SIGUSR1, lambda number, _: asked.append(number))
+    while True:
+        pulse.beat()
+        if asked:
+            asked.clear()
+            keeper.sources.hurry()
+        keeper.turn()
+        time.sleep(1)
+
+
+def update() -> None:
+    """Have the keeper look now."""
+    command = ["systemctl", "kill", "--kill-whom=main", "--signal=USR1", "lineclear-keeper"]
+    if subprocess.run(command, check=False).returncode:
+        raise LineClearError("The keeper is not running. See: systemctl status lineclear-keeper")
+    print("Looking for a release. Follow it with: lineclear status")
+
+
+def install(image: Path) -> None:
+    """Take an image on the administrator's word, with no signature."""
+    release = releases.check_image(image)
+    if release.architecture != releases.ARCHITECTURE:
+        raise FileError(image, None, f"this computer needs the {releases.ARCHITECTURE} image.")
+    told = showing.current(PLACES)
+    if told and told.good:
+        if releases.order(release.version) <= releases.order(told.version):
+            raise FileError(image, None, f"this kiosk has {told.version}. Use a newer image.")
+        if release.version in told.refused:
+            raise FileError(image, None, "this version has failed here. Use a newer image.")
+    # The first is never deleted. Each later one is tried, and then kept or deleted, like any other.
+    folder = PLACES.fetched if told and told.good else PLACES.built_in
+    try:
+        files.copy(image, folder / release.name)
+    except OSError as error:
+        raise FileError(folder, None, f"{error.strerror}. Make room, and try again.") from None
+    print(f"Installed {release.version}. Follow it with: lineclear status")
+
+
+def run_in_image(words: list[str]) -> None:
+    """Become one of the application's own commands, as its user, in this folder."""
+    if not PLACES.running.exists():
+        raise LineClearError("There is no application image yet. Run: sudo lineclear install IMAGE")
+    here = str(Path.cwd()).replace("\\", "\\\\").replace('"', '\\"')
+    properties = [
+        f"RootImage={PLACES.running}",
+        "MountAPIVFS=yes",
+        "User=lineclear",
+        "SupplementaryGroups=audio gpio",
+        "AmbientCapabilities=CAP_DAC_OVERRIDE",
+        "StateDirectory=lineclear",
+        "PrivateTmp=yes",
+        f'BindPaths="{here}":/mnt -/boot/firmware -/home -/media -/run/media',
+        "BindReadOnlyPaths=-/etc/localtime",
+        "WorkingDirectory=/mnt",
+        "Environment=XDG_DATA_HOME=/var/lib",
+    ]
+    command = ["systemd-run", "--quiet", "--wait", "--collect", "--pty", "--pipe"]
+    command += ["--expand-environment=no", *(f"--property={it}" for it in properties)]
+    os.execvp(command[0], [*command, "/usr/bin/env", "lineclear", *words])
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="lineclear",
+        description="Look after this kiosk. It is a demonstrator: never let it control a railway.",
+        epilog="The application's own commands, such as check, export and commission, work too.",
+    )
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    status = commands.add_parser("status", help="show the version, and the last update")
+    status.add_argument("--json", action="store_true", help="print it as JSON")
+    commands.add_parser("update", help="look for a release now")
+    commands.add_parser("install", help="take an application image").add_argument(
+        "image", type=Path
+    )
+    commands.add_parser("keep", help="run the keeper, as its unit does")
+    return parser
+
+
+def _obey(words: list[str]) -> None:
+    asked = _parser().parse_args(words) if not words or words[0] in _OWN else None
+    if asked and asked.command == "status":
+        print(showing.describe(PLACES, asked.json))
+    elif os.geteuid():
+        raise LineClearError(f"This needs the administrator. Run: sudo lineclear {words[0]} ...")
+    elif asked is None:
+        run_in_image(words)
+    elif asked.command == "install":
+        install(asked.image)
+    elif asked.command == "update":
+        update()
+    else:
+        keep()
+
+
+def main() -> None:
+    """Exit 2, with a plain message, for anything that a user can cure."""
+    start_logging()
+    try:
+        _obey(sys.argv[1:])
+    except LineClearError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,63 @@
+"""The fleet's key, through gpg. Nobody's own keyring is read or changed."""
+
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+from kiosk.errors import FileError, LineClearError
+from kiosk.textfile import read_text
+
+PUBLIC_NAME, PRIVATE_NAME = "fleet-key.asc", "fleet-private-key.asc"
+
+
+class Gpg:
+    """gpg, with a keyring that lasts only as long as `fresh_gpg` does."""
+
+    def __init__(self, home: str) -> None:
+        self._command = ["gpg", "--homedir", home, "--batch", "--quiet", "--no-tty"]
+
+    def __call__(self, *words: object, given: bytes = b"") -> bytes | None:
+        """What it prints, or `None` if it fails."""
+        command = [*self._command, *map(str, words)]
+        try:
+            done = subprocess.run(command, input=given, capture_output=True, check=False)
+        except FileNotFoundError:
+            raise LineClearError("gpg is not installed. On Debian: apt install gnupg") from None
+        return None if done.returncode else done.stdout
+
+
+@contextmanager
+def fresh_gpg() -> Iterator[Gpg]:
+    """An empty keyring. Its agent, if it starts one, ends as its folder is removed."""
+    with tempfile.TemporaryDirectory(prefix="lineclear-", ignore_cleanup_errors=True) as home:
+        yield Gpg(home)
+
+
+class PublicKey(NamedTuple):
+    """One key, or several while a fleet changes from one to the next."""
+
+    keyring: bytes = b""
+    fingerprints: str = ""
+
+
+def read_armour(path: Path) -> bytes:
+    """A key's text, as gpg wrote it before any editor saved it."""
+    return "".join(f"{line.strip()}\n" for line in read_text(path).split("\n")).encode()
+
+
+def read_public_key(path: Path) -> PublicKey:
+    """The keys in this file."""
+    armour, cure = read_armour(path), f"Use the {PUBLIC_NAME} that 'lineclear make-key' wrote."
+    if b"PRIVATE KEY" in armour:
+        raise FileError(path, None, f"this is the private key. Take it off the card. {cure}")
+    with fresh_gpg() as gpg:
+        gpg("--no-autostart", "--import", given=armour)
+        listed = (gpg("--with-colons", "--list-keys") or b"").decode(errors="replace")
+        keyring = gpg("--export")
+    ids = [line.split(":")[4] for line in listed.splitlines() if line.startswith("pub:")]
+    if not keyring or len(ids) < armour.count(b"BEGIN PGP"):
+        raise FileError(path, None, f"this is not a whole public key. {cure}")
+    return PublicKey(keyring, ", ".join(ids))

@@ -1,0 +1,25 @@
+"""Where things are on an installed kiosk. The units in `systemd/` name the same folders."""
+
+from pathlib import Path
+
+
+class Places:
+    """Each path, under one root."""
+
+    def __init__(self, root: Path = Path("/")) -> None:
+        self.setup = root / "boot/firmware/lineclear"
+        """What the installer edits."""
+        self.data = root / "var/lib/lineclear"
+        self.reports = root / "run/lineclear"
+        """What the station and the screen tell the keeper."""
+        self.built_in = root / "usr/lib/lineclear/images"
+        self.kept = root / "var/lib/lineclear-keeper"
+        self.fetched = self.kept / "images"
+        self.told = root / "run/lineclear-keeper"
+        """What the keeper tells the station and the screen."""
+        self.running = self.told / "application.raw"
+        self.status = self.told / "status.json"
+        self.settings = self.told / "settings.toml"
+        self.keyring = root / "etc/systemd/import-pubring.gpg"
+        self.sticks = root / "run/media/lineclear"
+        self.displays = root / "sys/class/drm"

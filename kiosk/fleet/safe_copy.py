@@ -1,0 +1,64 @@
+"""Guards the records against a release that changes their format and is then rolled back."""
+
+import os
+import shutil
+import sqlite3
+import time
+from contextlib import closing
+from pathlib import Path
+
+import structlog
+
+from kiosk.fleet import files
+
+DATABASE = "lineclear.sqlite3"
+
+log = structlog.get_logger()
+
+
+def _open(path: Path) -> closing[sqlite3.Connection]:
+    return closing(sqlite3.connect(f"{path.as_uri()}?mode=rw", uri=True))
+
+
+def _format(path: Path) -> int | None:
+    try:
+        with _open(path) as database:
+            database.execute("SELECT count(*) FROM sqlite_master")
+            return int(database.execute("PRAGMA user_version").fetchone()[0])
+    except sqlite3.Error:
+        return None
+
+
+class SafeCopy:
+    """A copy of the database, which lasts for one trial."""
+
+    def __init__(self, data: Path, kept: Path) -> None:
+        self._live, self._copy = data / DATABASE, kept / "before-trial.sqlite3"
+
+    def take(self) -> None:
+        """Copy it, even while the station runs. A damaged one is not worth going back to."""
+        self.drop()
+        if _format(self._live) is not None:
+            with _open(self._live) as live, closing(sqlite3.connect(self._copy)) as copy:
+                live.backup(copy)
+            files.sync(self._copy)
+
+    def put_back_if_needed(self, version: str) -> None:
+        """With the station stopped. What the bad release made of it is set aside, not deleted."""
+        before = _format(self._copy)
+        if before is None or _format(self._live) == before:
+            return
+        aside = self._live.with_name(f"set-aside-{version}-{int(time.time())}.sqlite3")
+        for end in ("-shm", "-wal", ""):
+            if (path := Path(f"{self._live}{end}")).exists():
+                path.rename(f"{aside}{end}")
+        owner = self._live.parent.stat()
+        with self._copy.open("rb") as copy, files.replacing(self._live) as live:
+            shutil.copyfileobj(copy, live)
+            os.fchown(live.fileno(), owner.st_uid, owner.st_gid)
+        log.warning("the records were put back", set_aside=str(aside))
+
+    def drop(self) -> None:
+        """Delete it."""
+        for path in self._copy.parent.glob(f"{self._copy.name}*"):
+            path.unlink()

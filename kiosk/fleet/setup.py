@@ -1,0 +1,58 @@
+"""Puts the installer's files on the boot partition into use."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+
+from kiosk.fleet import files
+from kiosk.fleet.keys import PUBLIC_NAME, PublicKey, read_public_key
+from kiosk.fleet.last_good import LastGood, as_saved
+from kiosk.fleet.places import Places
+from kiosk.fleet.updates_file import Updates, read_updates
+from kiosk.fleet.wifi_file import read_wifi
+from kiosk.textfile import MAX_BYTES
+
+T = TypeVar("T")
+
+READERS: dict[str, Callable[[Path], object]] = {
+    "updates.toml": read_updates,
+    "wifi.toml": read_wifi,
+    PUBLIC_NAME: read_public_key,
+}
+
+
+class Setup:
+    """They are read once, as the keeper starts."""
+
+    def __init__(self, places: Places) -> None:
+        self._places, self.faults = places, list[str]()
+        self.updates = self._read("updates.toml", read_updates, Updates())
+        self.key = self._read(PUBLIC_NAME, read_public_key, PublicKey())
+        if self.updates.source and not self.key.keyring and not self.faults:
+            cure = "Copy it into the same folder, or updates cannot be checked."
+            self.faults.append(
+                f"updates.toml: it names a source, but {PUBLIC_NAME} is missing. {cure}"
+            )
+        # With no file here, systemd would trust the keys that it ships for other distributions.
+        files.write(places.keyring, self.key.keyring)
+        wifi = places.told / "wpa_supplicant.conf"
+        wifi.unlink(missing_ok=True)
+        if network := self._read("wifi.toml", read_wifi, ""):
+            files.write(wifi, network.encode(), 0o600)
+        self._pass_on_settings()
+
+    def _read(self, name: str, read: Callable[[Path], T], default: T) -> T:
+        places = self._places
+        file = LastGood(places.setup / name, places.kept / f"last-good-{name}", read, default)
+        file.remember()
+        self.faults += file.faults
+        return file.value
+
+    def _pass_on_settings(self) -> None:
+        """Only the release can judge them. It sees no other file on the boot partition."""
+        places = self._places
+        try:
+            with as_saved(places.setup / places.settings.name).open("rb") as file:
+                files.write(places.settings, file.read(MAX_BYTES + 1), 0o640)
+        except OSError:
+            places.settings.unlink(missing_ok=True)

@@ -1,0 +1,45 @@
+"""Judges a new version by what systemd sees of it. It reads no clock."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from kiosk.fleet.status import Part
+
+START_S, PROVE_S = 45.0, 30.0
+"""With the units' watchdogs of 15 s, a verdict comes within 90 s."""
+
+
+@dataclass(frozen=True)
+class Health:
+    """One unit, since it was last started by the keeper. Times are monotonic."""
+
+    ready_at: float | None = None
+    fed_at: float = 0
+    failure: str = ""
+    """systemd's word for how it ended, if it has."""
+    said: str = ""
+
+
+class Verdict(NamedTuple):
+    """An outcome, with the part that is to blame."""
+
+    outcome: str
+    part: str = ""
+    detail: str = ""
+
+
+def judge(
+    parts: Mapping[Part, Health], running_s: float, start_s: float = START_S
+) -> Verdict | None:
+    """Keep it, go back, or `None` while it is too soon to say."""
+    for part, health in parts.items():
+        if health.failure:
+            outcomes = {"watchdog": "hung", "timeout": "not-ready"}
+            return Verdict(outcomes.get(health.failure, "crashed"), part, health.said)
+    for part, health in parts.items():
+        if health.ready_at is None:
+            return Verdict("not-ready", part, health.said) if running_s > start_s else None
+    # Silence is no proof: each part must speak again after the time is up.
+    proved_at = max(it.ready_at or 0 for it in parts.values()) + PROVE_S
+    return Verdict("kept") if all(it.fed_at >= proved_at for it in parts.values()) else None

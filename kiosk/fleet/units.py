@@ -1,0 +1,52 @@
+"""The station's and the screen's units, through systemctl."""
+
+import signal
+import subprocess
+
+from kiosk.fleet.status import PARTS, Part
+from kiosk.fleet.trial import Health
+
+_NAMES = [f"lineclear-{part}.service" for part in PARTS]
+_ASKED = (
+    "ActiveState,Result,NRestarts,Job,StatusText,ExecMainCode,ExecMainStatus,"
+    "ActiveEnterTimestampMonotonic,WatchdogTimestampMonotonic"
+)
+_EXITED = "1"
+
+
+def _systemctl(*words: str, check: bool = True) -> str:
+    command = ["systemctl", *words, *_NAMES]
+    return subprocess.run(command, stdout=subprocess.PIPE, text=True, check=check).stdout
+
+
+def health_from(shown: str) -> Health:
+    """One unit's health, from what `systemctl show` prints."""
+    unit = dict(line.split("=", 1) for line in shown.splitlines())
+    failure, said, status = unit["Result"], unit["StatusText"], int(unit["ExecMainStatus"])
+    if failure == "success":
+        stopped = unit["ActiveState"] == "inactive" and not unit["Job"]
+        failure = "ended" if stopped or unit["NRestarts"] != "0" else ""
+    elif not said and status and failure != "watchdog":
+        exited = unit["ExecMainCode"] == _EXITED
+        said = f"Exit status {status}" if exited else signal.strsignal(status) or ""
+    ready_at = int(unit["ActiveEnterTimestampMonotonic"]) / 1e6
+    fed_at = int(unit["WatchdogTimestampMonotonic"]) / 1e6
+    return Health(ready_at if unit["ActiveState"] == "active" else None, fed_at, failure, said)
+
+
+class Units:
+    """Both of them together."""
+
+    def stop(self) -> None:
+        """Wait until both have ended, and forget how."""
+        _systemctl("stop")
+        _systemctl("reset-failed", check=False)
+
+    def start(self) -> None:
+        """Ask for both, and do not wait."""
+        _systemctl("start", "--no-block")
+
+    def health(self) -> dict[Part, Health]:
+        """How each is doing."""
+        shown = _systemctl("show", f"--property={_ASKED}").split("\n\n")
+        return dict(zip(PARTS, map(health_from, shown), strict=True))

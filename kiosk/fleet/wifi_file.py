@@ -1,0 +1,37 @@
+"""Reads wifi.toml, and puts it in wpa_supplicant's words."""
+
+import hashlib
+import re
+from pathlib import Path
+
+from kiosk.tomlfile import Document
+
+FORMAT = 1
+
+
+def read_wifi(path: Path) -> str:
+    """wpa_supplicant's file, or nothing if no network is named. People's words go in as hex."""
+    document = Document(path)
+    root = document.root
+    root.check_format(FORMAT)
+    name, password = root.get("name", "").encode(), root.get("password", "")
+    country = root.get("country", "IN").strip().upper()
+    is_key = re.fullmatch(r"[0-9A-Fa-f]{64}", password)
+    if len(name) > 32:
+        root.fault("name", "a network's name is at most 32 bytes. Check it.")
+    if password and root.raw("name") in (None, ""):
+        root.fault("name", 'there is a password but no network. Add name = "the network\'s name".')
+    if password and not is_key and not 8 <= len(password.encode()) <= 63:
+        root.fault("password", 'a password has 8 to 63 letters. For an open network, leave it "".')
+    if not re.fullmatch(r"[A-Z]{2}", country):
+        root.fault("country", 'country must be two letters, like "IN".')
+    document.finish()
+    if not name:
+        return ""
+    key = (
+        password if is_key else hashlib.pbkdf2_hmac("sha1", password.encode(), name, 4096, 32).hex()
+    )
+    lock = (
+        f"key_mgmt=WPA-PSK WPA-PSK-SHA256\nieee80211w=1\npsk={key}" if password else "key_mgmt=NONE"
+    )
+    return f"country={country}\nnetwork={{\nssid={name.hex()}\nscan_ssid=1\n{lock}\n}}\n"

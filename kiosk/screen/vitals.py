@@ -1,0 +1,53 @@
+"""Under systemd, the screen proves that it is alive by frames that have a picture in them."""
+
+from typing import Any
+
+from kivy.graphics.opengl import GL_RGBA, GL_UNSIGNED_BYTE, glReadPixels
+
+from kiosk.fleet import showing
+from kiosk.fleet.notify import Pulse
+from kiosk.fleet.places import Places
+from kiosk.fleet.reporter import Reporter
+from kiosk.station.protocol import VERSION, View
+
+_HEIGHTS = (0.5, 0.1, 0.3, 0.7, 0.9, 0.03, 0.97)
+"""Where the picture is sampled, as shares of its height. A page with one sentence has it first."""
+_FEWEST_COLOURS = 8
+
+
+class Vitals:
+    """An idle screen draws nothing, so a frame is asked for whenever a beat is due."""
+
+    def __init__(self, window: Any) -> None:
+        self._window, self._places, self._pulse = window, Places(), Pulse()
+        self._reporter = Reporter(self._places.reports, "screen")
+        self.faults: list[str] = []
+        """What is wrong with the installer's files, or stops the station."""
+
+    def ask_for_frame(self) -> None:
+        """Call it on each turn of the loop."""
+        if self._pulse.due:
+            self._window.canvas.ask_update()
+
+    def frame_drawn(self, view: View, used_at: float) -> None:
+        """Call it just before each frame is shown."""
+        if not self._pulse.due:
+            return
+        status = showing.current(self._places)
+        self.faults = status.faults if status else []
+        self._reporter.tell(used_at)
+        joined = view.setup and view.setup.version == VERSION
+        if self._is_blank():
+            self._pulse.beat("The picture is blank.")
+        elif status and status.on_trial and not joined:
+            self._pulse.beat("The screen has not joined the station.")
+        else:
+            self._pulse.beat()
+
+    def _is_blank(self) -> bool:
+        width, height = self._window.system_size
+        for share in _HEIGHTS:
+            row = glReadPixels(0, int(height * share), width, 1, GL_RGBA, GL_UNSIGNED_BYTE)
+            if len(set(memoryview(row).cast("I"))) >= _FEWEST_COLOURS:
+                return False
+        return True

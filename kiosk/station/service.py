@@ -1,0 +1,80 @@
+"""The station and the screen as systemd runs them: each is the main process of its own unit."""
+
+import os
+import time
+from dataclasses import replace
+from typing import NoReturn
+
+from drivers import DriverError
+from kiosk.errors import LineClearError
+from kiosk.fleet import status
+from kiosk.fleet.displays import connected_card
+from kiosk.fleet.last_good import LastGood
+from kiosk.fleet.notify import Pulse, notify
+from kiosk.fleet.places import Places
+from kiosk.fleet.reporter import Reporter
+from kiosk.settings import Settings, read_settings
+from kiosk.station.screen_process import screen_command, screen_environment
+from kiosk.station.stopper import Stopper
+
+NO_SCREEN = 4
+"""The exit status by which the screen's unit knows not to start again."""
+
+
+def _on_trial(places: Places) -> bool:
+    return (status.read(places.status, status.Status) or status.Status()).on_trial
+
+
+def settings_in_use(places: Places) -> LastGood[Settings]:
+    """The installer's settings, or the last good ones."""
+    copy = places.data / "last-good-settings.toml"
+    settings = LastGood(places.settings, copy, read_settings, Settings())
+    if settings.copy_failed and _on_trial(places):
+        raise LineClearError(f"This release cannot read the kiosk's settings. {settings.faults[0]}")
+    settings.value.use_time_zone()
+    return settings
+
+
+def serve_station(places: Places, stopper: Stopper) -> None:
+    """Run until asked to stop. The watchdog is fed by the loop itself."""
+    from kiosk.station.launch import tune_for_latency
+    from kiosk.station.station import Options, Station, claim
+
+    reporter, pulse = Reporter(places.reports, "station"), Pulse()
+    try:
+        file = settings_in_use(places)
+        options = Options(places.data, has_screen=file.value.display.fitted)
+        reporter.report.has_screen, reporter.report.faults = options.has_screen, list(file.faults)
+        with claim(places.data), Station(file.value, options) as station:
+            # The release that would be gone back to may not be able to read what this one can.
+            if not _on_trial(places):
+                file.remember()
+            stopper.wake = station.server.wake
+            tune_for_latency()
+            opened_at = time.monotonic()
+            while not stopper.asked:
+                station.turn()
+                if pulse.due:
+                    used_at = time.monotonic() - station.idle_s
+                    reporter.tell(used_at if used_at > opened_at else 0)
+                    pulse.beat()
+    except (LineClearError, DriverError) as error:
+        reporter.report.faults.insert(0, str(error))
+        reporter.tell()
+        notify(STATUS=error)
+        raise
+
+
+def serve_screen(places: Places) -> NoReturn:
+    """Wait for a display, and then become the screen's process."""
+    settings = settings_in_use(places).value
+    if not settings.display.fitted:
+        notify(READY=1, STATUS="This kiosk has no screen.")
+        raise SystemExit(NO_SCREEN)
+    while connected_card(places.displays) is None:
+        notify(STATUS="No display is connected.", EXTEND_TIMEOUT_USEC=90_000_000)
+        time.sleep(1)
+    notify(STATUS="")
+    whole = replace(settings, display=replace(settings.display, fullscreen=True))
+    command = screen_command(whole, places.data, os.getppid())
+    os.execve(command[0], command, screen_environment())

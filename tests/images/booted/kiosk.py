@@ -1,0 +1,113 @@
+"""The kiosk inside a machine: what its screen shows, what its keeper says, and its records."""
+
+import json
+import shlex
+
+from images.__main__ import TESTING
+from tests.images.booted.machine import SERVER, Machine, until
+
+PICTURES = TESTING / "pictures"
+UNITS = "lineclear-station lineclear-screen"
+
+_ASK = """
+import json, socket, sys
+station = socket.socket(socket.AF_UNIX)
+station.connect("/var/lib/lineclear/station.socket")
+station.sendall(sys.argv[1].encode())
+print(next(line for line in station.makefile() if line.startswith('{"shown"')))
+"""
+_RECORDS = """
+import json, sqlite3
+database = sqlite3.connect("file:/var/lib/lineclear/lineclear.sqlite3?mode=ro", uri=True)
+assert database.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
+tables = ("register", "results")
+print(json.dumps({it: database.execute(f"SELECT * FROM {it}").fetchall() for it in tables}))
+"""
+
+
+def updates_file(switch_after="10s", channel="stable"):
+    """As Notepad might save it."""
+    lines = [f"source = “http://{SERVER}/”", f'channel = "{channel}"', 'look-every = "24h"']
+    return "\r\n".join([*lines, f'switch-after = "{switch_after}"']).encode("utf-16")
+
+
+class Kiosk(Machine):
+    def python(self, program, *words):
+        return self.sh(shlex.join(["python3", "-c", program, *words]))
+
+    def status(self):
+        return json.loads(
+            self.sh("cat /run/lineclear-keeper/status.json || echo {}").split("\n")[-1]
+        )
+
+    def wait_for_status(self, timeout_s=600, **wanted):
+        """Until the status, or its last attempt, has each of these values."""
+        seen = {}
+
+        def holds():
+            status = self.status()
+            attempt = status.get("attempt") or {}
+            seen.update(status, outcome=attempt.get("outcome"), tried=attempt.get("version"))
+            return all(seen.get(name) == it for name, it in wanted.items()) and status
+
+        try:
+            return until(holds, timeout_s, wanted)
+        except AssertionError as error:
+            raise AssertionError(f"{error}: {seen}") from None
+
+    def look_now(self):
+        self.sh("lineclear update")
+
+    def runs(self):
+        """Changes whenever the station or the screen starts again."""
+        return self.sh(f"systemctl show --value --property=InvocationID {UNITS}").split()
+
+    def wait_until_working(self, version):
+        """Both units are ready, from this version's image, and there is a picture."""
+        asking = f"systemctl is-active {UNITS}"
+        until(lambda: self.sh(asking, None).split() == ["active"] * 2, 900, "both units", 3)
+        for unit in UNITS.split():
+            root = f"/proc/$(systemctl show --value --property=MainPID {unit})/root"
+            assert self.sh(f"grep ^Version: {root}/lineclear/*/METADATA") == f"Version: {version}"
+        until(lambda: len(self.picture().getcolors(1 << 20)) > 2000, 300, "the kiosk's picture")
+
+    def seen(self):
+        """What the screen last logged that it shows."""
+        run = "_SYSTEMD_INVOCATION_ID=$(systemctl show --value -p InvocationID lineclear-screen)"
+        entry = self.sh(f"journalctl --quiet --all -o json -n 1 LINECLEAR_EVENT=screen {run}")
+        fields = json.loads(entry or "{}")
+        return [json.loads(fields.get(f"LINECLEAR_{it}", "{}")) for it in ("WORDS", "HOTSPOTS")]
+
+    def wait_for_words(self, words):
+        until(lambda: any(words in it for it in self.seen()[0]), 180, words)
+
+    def tap(self, name):
+        x, y, width, height = until(lambda: self.seen()[1].get(name), 180, name)
+        self.touch(x + width / 2, y + height / 2)
+
+    def screenshot(self, name):
+        PICTURES.mkdir(parents=True, exist_ok=True)
+        (picture := self.picture()).save(PICTURES / f"{name}.png")
+        return picture
+
+    def ask(self, *commands):
+        """Send the station these commands, and return its indications."""
+        lines = "".join(f"{json.dumps(it)}\n" for it in commands)
+        return json.loads(self.python(_ASK, lines))["shown"]
+
+    def records(self):
+        return json.loads(self.python(_RECORDS))
+
+    def let_the_robot_work(self):
+        self.ask({"do": "open", "kind": "neale-ball", "people": []})
+
+    def write_in_the_register(self):
+        self.let_the_robot_work()
+        until(lambda: len(self.records()["register"]) >= 2, 600, "entries in the register", 8)
+        self.ask({"do": "open", "kind": "neale-ball", "people": ["X"]})
+
+    def check_records_are_whole(self, before):
+        now = self.records()
+        assert before["register"]
+        assert {name: rows[: len(before[name])] for name, rows in now.items()} == before
+        return now

@@ -1,0 +1,172 @@
+"""A card's image under QEMU, with a display, a touch screen, USB, and a shell for the test.
+
+Nothing is added to the image. The shell and the emulator's longer time limits come in on the
+kernel's command line, and the guest can reach only the test's own server.
+"""
+
+import base64
+import json
+import os
+import shlex
+import socket
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+from PIL import Image
+
+from images.card import MIB, PARTITIONS
+
+SIZE = (800, 480)
+SERVER = "10.0.2.100"
+"""The address inside QEMU's own network that leads to the test's server on loopback."""
+
+_SHELL = """[Unit]
+DefaultDependencies=no
+StartLimitIntervalSec=0
+[Service]
+ExecStart=sh -c 'exec <>/dev/virtio-ports/test >&0 2>&0; echo ready; exec sh'
+Restart=always
+RestartSec=2
+"""
+_SLOW = "[Service]\nWatchdogSec=60\nTimeoutStartSec=600\nTimeoutStopSec=30\n"
+_CREDENTIALS = {
+    "extra-unit.test-shell.service": _SHELL,
+    "unit-dropin.lineclear-station.service": _SLOW,
+    "unit-dropin.lineclear-screen.service": f"{_SLOW}Environment=LINECLEAR_LOG=debug\n",
+    "unit-dropin.lineclear-keeper.service": "[Service]\nEnvironment=LINECLEAR_START_S=150\n",
+}
+_BOARDS = {
+    "amd64": ["qemu-system-x86_64", "-machine", "q35,i8042=off,vmport=off", "-vga", "none"],
+    "arm64": ["qemu-system-aarch64", "-machine", "virt", "-cpu", "cortex-a72"],
+}
+
+
+def run(*words, **options):
+    return subprocess.run(list(map(str, words)), check=True, capture_output=True, **options).stdout
+
+
+def boot_partition(card):
+    return f"{card}@@{PARTITIONS['boot'][0] * MIB}"
+
+
+def until(holds, timeout_s, what, every_s=1):
+    give_up_at = time.monotonic() + timeout_s
+    while not (found := holds()):
+        assert time.monotonic() < give_up_at, f"gave up waiting for {what}"
+        time.sleep(every_s)
+    return found
+
+
+class Machine:
+    def __init__(self, image, architecture, folder, port=None):
+        self.folder, self.architecture, self._port = folder, architecture, port
+        self.card, self._process = folder / "card.img", None
+        run("cp", "--sparse=always", image, self.card)
+        os.truncate(self.card, 8000 * MIB)
+        run("mcopy", "-n", "-i", boot_partition(self.card), "::a/*", folder)
+
+    def save(self, name, content):
+        """Put a file on the boot partition, as a laptop would."""
+        (path := self.folder / name).write_bytes(content)
+        run("mcopy", "-o", "-i", boot_partition(self.card), path, "::lineclear/")
+
+    def switch_on(self, *more):
+        words = (self.folder / "cmdline.txt").read_text().split()
+        words.append("systemd.wants=test-shell.service")
+        for name, content in _CREDENTIALS.items():
+            encoded = base64.b64encode(content.encode()).decode()
+            words.append(f"systemd.set_credential_binary=systemd.{name}:{encoded}")
+        network = "user,model=virtio-net-pci,restrict=on"
+        if self._port:
+            network += f",guestfwd=tcp:{SERVER}:80-cmd:socat - TCP:127.0.0.1:{self._port}"
+        (self._monitor, monitor), (self._shell, shell) = socket.socketpair(), socket.socketpair()
+        command = [
+            *_BOARDS[self.architecture],
+            *("-m", 2048, "-display", "none", "-nodefaults", "-nic", network),
+            *("-kernel", self.folder / "vmlinuz", "-initrd", self.folder / "initrd.img"),
+            *("-append", " ".join(words), "-drive", f"file={self.card},format=raw,if=virtio"),
+            *("-device", f"virtio-gpu-pci,xres={SIZE[0]},yres={SIZE[1]}"),
+            *("-device", "virtio-tablet-pci", "-device", "qemu-xhci"),
+            # An emulator on a busy computer can stall for longer than the watchdog allows.
+            *("-device", "i6300esb", "-action", "watchdog=none"),
+            *("-chardev", f"socket,id=monitor,fd={monitor.fileno()}"),
+            *("-mon", "chardev=monitor,mode=control", "-device", "virtio-serial-pci"),
+            *("-chardev", f"socket,id=shell,fd={shell.fileno()}"),
+            *("-device", "virtserialport,chardev=shell,name=test", *more),
+        ]
+        with monitor, shell:
+            self._process = subprocess.Popen(
+                list(map(str, command)),
+                pass_fds=[monitor.fileno(), shell.fileno()],
+                stdin=subprocess.DEVNULL,
+            )
+        self._shell.settimeout(600)
+        self._replies, self._printed = self._monitor.makefile(), self._shell.makefile("rb")
+        self.qmp("qmp_capabilities")
+        assert self._printed.readline() == b"ready\n"
+
+    @property
+    def is_on(self):
+        return self._process is not None
+
+    def cut_power(self):
+        if self._process:
+            self._process.kill()
+            self._process.wait()
+            self._process = None
+            for it in (self._replies, self._printed, self._monitor, self._shell):
+                it.close()
+
+    def qmp(self, command, **arguments):
+        self._monitor.sendall(json.dumps({"execute": command, "arguments": arguments}).encode())
+        for reply in map(json.loads, self._replies):
+            assert "error" not in reply, reply
+            if "return" in reply:
+                return reply["return"]
+        raise AssertionError("QEMU has ended")
+
+    def sh(self, script, status=0):
+        """What a script prints in the guest. Unless `status` is `None`, it must exit with that."""
+        line = f"sh -ec {shlex.quote(script)} </dev/null 2>&1; printf '\\n@ended %d\\n' $?\n"
+        self._shell.sendall(line.encode())
+        printed = ""
+        while not (line := self._printed.readline().decode(errors="replace")).startswith("@ended"):
+            assert line, "QEMU has ended"
+            printed += line
+        assert status in (None, int(line.split()[1])), f"{script}\n{printed}"
+        return printed.strip()
+
+    def picture(self):
+        with tempfile.NamedTemporaryFile(suffix=".ppm") as file:
+            self.qmp("screendump", filename=file.name)
+            return Image.open(file.name).convert("RGB")
+
+    def touch(self, x, y, hold_s=0.4):
+        place = [
+            {"type": "abs", "data": {"axis": axis, "value": round(at / side * 32767)}}
+            for axis, at, side in zip("xy", (x, y), SIZE, strict=True)
+        ]
+        self.qmp("input-send-event", events=place)
+        for down in (True, False):
+            time.sleep(hold_s)
+            button = {"type": "btn", "data": {"button": "left", "down": down}}
+            self.qmp("input-send-event", events=[button])
+
+    def put_in_stick(self, *files):
+        """A FAT stick that holds these files and folders."""
+        (stick := self.folder / "stick.img").unlink(missing_ok=True)
+        run("mkfs.vfat", "-C", "-F", "32", stick, 600_000)
+        for path in files:
+            run("mcopy", "-s", "-i", stick, Path(path), "::")
+        file = {"driver": "file", "filename": str(stick)}
+        self.qmp("blockdev-add", driver="raw", file=file, **{"node-name": "stick"})
+        self.qmp("device_add", driver="usb-storage", drive="stick", id="stick", removable=True)
+        until(lambda: "/run/media/lineclear" in self.sh("cat /proc/mounts"), 120, "the stick")
+        return stick
+
+    def pull_out_stick(self):
+        self.qmp("device_del", id="stick")
+        until(lambda: not self.sh("ls /run/media/lineclear"), 120, "the stick to be unmounted")
+        self.qmp("blockdev-del", **{"node-name": "stick"})

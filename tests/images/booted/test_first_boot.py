@@ -1,0 +1,155 @@
+"""An installer flashes a card, edits its files, and switches on."""
+
+import array
+import json
+import re
+
+import pytest
+
+from images.__main__ import OUT
+from images.card import MIB, PARTITIONS
+from images.wheel import own_version
+from kiosk.fleet.releases import Release
+from tests.images.booted.kiosk import UNITS
+from tests.images.booted.machine import run, until
+
+VERSION = own_version()
+SETTINGS = 'instrument = “neale-ball”\r\n[stations.x]\r\nname = "Kotah Road"\r\n'
+NETWORK, PASSWORD = 'Cabin "A" }#', r"pa\ss #word$1"
+SERVICES = [*UNITS.split(), "lineclear-keeper"]
+
+
+@pytest.fixture(scope="module")
+def kiosk(flashed):
+    flashed.save("settings.toml", SETTINGS.encode("utf-16"))
+    flashed.save("wifi.toml", f"name = '{NETWORK}'\npassword = '{PASSWORD}'".encode())
+    sound = f"wav,id=speaker,path={flashed.folder / 'heard.wav'}"
+    flashed.switch_on("-audiodev", sound, "-device", "usb-audio,audiodev=speaker")
+    flashed.wait_until_working(VERSION)
+    return flashed
+
+
+def loudest(kiosk):
+    heard = (kiosk.folder / "heard.wav").read_bytes()[44:]
+    return max(array.array("h", heard[: len(heard) // 2 * 2]), default=0)
+
+
+def test_the_kiosk_is_on_the_screen_and_a_touch_rings_the_bell(kiosk):
+    kiosk.wait_for_words("Kotah Road")
+    kiosk.screenshot("kiosk")
+    kiosk.tap("X sm-key")
+    until(lambda: kiosk.ask()["X"]["sm-key"] == "in", 60, "the key to go in")
+    assert kiosk.ask()["Y"]["strokes"] == "0"
+    kiosk.tap("X plunger")
+    until(lambda: kiosk.ask()["Y"]["strokes"] == "1", 60, "the far bell")
+    until(lambda: loudest(kiosk) > 1000, 60, "a sound from the speaker")
+
+
+def test_the_units_are_sound_and_confined(kiosk):
+    units = [*SERVICES, "lineclear-stick@sda", "lineclear-grow", "lineclear-wifi"]
+    assert kiosk.sh(f"systemd-analyze verify {' '.join(f'{it}.service' for it in units)}") == ""
+    for unit in SERVICES:
+        score = re.search(r"level for .*: ([\d.]+)", kiosk.sh(f"systemd-analyze security {unit}"))
+        print(f"systemd-analyze security {unit}: {score[1]}")
+        assert float(score[1]) <= 3.0
+    assert kiosk.sh("systemctl --failed --no-legend") == ""
+    assert kiosk.sh(f"systemctl show --value -p NRestarts {UNITS}").split() == ["0", "0"]
+
+
+@pytest.mark.parametrize(
+    ("unit", "own", "other"),
+    [("station", "snd/controlC0", "dri/card0"), ("screen", "dri/card0", "snd/controlC0")],
+)
+def test_each_part_is_unprivileged_and_has_only_its_own_devices(kiosk, unit, own, other):
+    pid = kiosk.sh(f"systemctl show --value -p MainPID lineclear-{unit}")
+    assert kiosk.sh(f"stat -c %U /proc/{pid}/status") == "lineclear"
+    joined = f"echo $$ > /sys/fs/cgroup/system.slice/lineclear-{unit}.service/cgroup.procs"
+    kiosk.sh(f"{joined}; true < /dev/{own}")
+    for device in (other, "vda"):
+        assert "not permitted" in kiosk.sh(f"{joined}; true < /dev/{device}", None)
+
+
+def test_logs_have_fields_in_the_journal(kiosk):
+    entry = json.loads(kiosk.sh("journalctl -o json -n 1 'LINECLEAR_EVENT=station ready'"))
+    assert entry["LINECLEAR_INSTRUMENT"] == "neale-ball"
+    assert (entry["_SYSTEMD_UNIT"], entry["PRIORITY"]) == ("lineclear-station.service", "6")
+
+
+def test_the_card_is_read_only_but_for_its_data_which_has_grown(kiosk):
+    for folder in ("/", "/etc", "/boot/firmware"):
+        assert "Read-only" in kiosk.sh(f"touch {folder}/mark", None)
+    room = int(kiosk.sh("df --block-size=1 --output=size /var").split()[1])
+    assert room > 0.95 * (kiosk.card.stat().st_size - PARTITIONS["data"][0] * MIB)
+    slots = kiosk.sh("lsblk --noheadings --bytes --output SIZE /dev/vda2 /dev/vda3").split()
+    assert slots[0] == slots[1]
+    assert kiosk.sh("date +%Z") == "IST"
+
+
+def test_there_is_a_watchdog_and_no_console_password_or_open_port(kiosk):
+    assert kiosk.sh("cat /sys/class/watchdog/watchdog*/state").split().count("active") == 1
+    assert "getty" not in kiosk.sh("cat /proc/[0-9]*/comm", None)
+    assert {it[0] for it in kiosk.sh("cut -d: -f2 /etc/shadow").split()} <= set("!*")
+    listening = kiosk.sh("ss --no-header --listening --numeric --tcp --udp").splitlines()
+    dhcp_client = re.compile(r"udp .*:(68|546) ")
+    assert [it for it in listening if not dhcp_client.match(it)] == []
+
+
+def test_it_joins_the_wifi_network(kiosk):
+    lines = ["network={", f"ssid={NETWORK.encode().hex()}", "mode=2", "frequency=2412"]
+    lines += ["proto=RSN", "pairwise=CCMP", "key_mgmt=WPA-PSK", f'psk="{PASSWORD}"', "}"]
+    network = "\n".join(lines)
+    kiosk.python("import sys; open('/tmp/ap.conf', 'w').write(sys.argv[1])", network)
+    kiosk.sh("modprobe mac80211_hwsim radios=2; udevadm settle")
+    kiosk.sh("wpa_supplicant -B -i wlan1 -c /tmp/ap.conf -P /tmp/ap.pid")
+    asking = "iw dev wlan0 station dump"
+    until(lambda: re.search(r"authorized:\s+yes", kiosk.sh(asking)), 180, "the network", 3)
+    kiosk.sh("kill $(cat /tmp/ap.pid)")
+
+
+def test_a_stick_can_be_written_from_inside_the_screens_unit(kiosk):
+    stick = kiosk.put_in_stick()
+    pid = kiosk.sh("systemctl show --value -p MainPID lineclear-screen")
+    saving = (
+        "from pathlib import Path; from kiosk.records import stick, store; "
+        'it = stick.Saving(Path("/var/lib/lineclear"), stick.find_stick(), store.ALL_DAYS, "en"); '
+        "it.run(); assert it.fault is None, it.fault"
+    )
+    user = "--setuid $(id -u lineclear) --setgid $(id -g lineclear)"
+    kiosk.sh(f"nsenter --target {pid} --mount --root --wd {user} python3 -c '{saving}'")
+    kiosk.pull_out_stick()
+    assert b"register.pdf" in run("mdir", "-/", "-b", "-i", stick, "::")
+
+
+def test_wrong_files_show_their_faults_and_the_last_good_ones_stay_in_use(kiosk):
+    kiosk.cut_power()
+    kiosk.save("settings.toml", b'[stations.x]\nname = "Wrong"\n[sound]\nvolum = 3\n')
+    kiosk.save("updates.toml", b'\nchannel = "stabel"\n')
+    kiosk.save("fleet-key.asc", b"a key")
+    kiosk.switch_on()
+    kiosk.wait_until_working(VERSION)
+    for words in ("settings.toml:4: 'volum'", "updates.toml:2: 'stabel'", "fleet-key.asc: this"):
+        kiosk.wait_for_words(words)
+        assert words in kiosk.sh("lineclear status")
+    kiosk.wait_for_words("Kotah Road")
+    kiosk.screenshot("wrong-files")
+    assert kiosk.status()["key"]
+    assert kiosk.sh("ls /var/log/journal") == kiosk.sh("cat /etc/machine-id")
+    kiosk.tap("hide faults")
+    until(lambda: "hide faults" not in kiosk.seen()[1], 60, "the faults to be hidden")
+
+
+def test_the_deb_installs_on_a_running_system_and_is_given_its_first_image(kiosk):
+    deb, image = OUT / f"lineclear_{VERSION}_all.deb", OUT / Release(VERSION, "amd64").name
+    kiosk.put_in_stick(deb, image)
+    kiosk.sh("cp /run/media/lineclear/*/* /var/tmp")
+    kiosk.pull_out_stick()
+    kiosk.sh("mount -o remount,rw /; mount -o remount,rw /boot/firmware")
+    kiosk.sh("dpkg --purge lineclear; rm -r /boot/firmware/lineclear")
+    assert "python" not in kiosk.sh("cat /proc/[0-9]*/comm", None)
+    assert "sudo lineclear install" in kiosk.sh(f"dpkg --install /var/tmp/{deb.name}")
+    assert "None installed" in kiosk.sh("lineclear status")
+    kiosk.sh(f"lineclear install /var/tmp/{image.name}")
+    kiosk.wait_until_working(VERSION)
+    assert kiosk.ask()["X"]["sm-key"] == "in"
+    assert "no faults" in kiosk.sh("cd /boot/firmware/lineclear; lineclear check settings.toml")
+    assert "none.toml: there is no such file" in kiosk.sh("lineclear check none.toml", 2)

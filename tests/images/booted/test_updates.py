@@ -1,0 +1,177 @@
+"""One kiosk is offered good releases, false ones and broken ones."""
+
+import json
+import time
+
+import pytest
+
+from images.wheel import own_version
+from tests.images.booted.kiosk import updates_file
+from tests.images.booted.machine import until
+
+_RESULT = """
+import sqlite3
+with sqlite3.connect("/var/lib/lineclear/lineclear.sqlite3") as database:
+    database.execute("INSERT INTO results VALUES (1, '2026-01-01', 'A', 'send', 'exam', 9, 1, '')")
+"""
+
+
+@pytest.fixture(scope="module")
+def kiosk(flashed):
+    flashed.save("updates.toml", updates_file())
+    flashed.save("settings.toml", b'instrument = "neale-ball"\n[stations.x]\nname = "Kotah Road"')
+    # A Pi has no clock, so it believes that the signatures are from the future.
+    flashed.switch_on("-rtc", "base=2001-01-01")
+    flashed.wait_until_working(own_version())
+    flashed.write_in_the_register()
+    flashed.python(_RESULT)
+    flashed.before = flashed.records()
+    return flashed
+
+
+@pytest.fixture(autouse=True)
+def _with_the_records_and_settings_intact(kiosk, site):
+    site.clear()
+    yield
+    kiosk.before = kiosk.check_records_are_whole(kiosk.before)
+    kiosk.wait_for_words("Kotah Road")
+
+
+def fetched(kiosk):
+    return kiosk.sh("ls -A /var/lib/lineclear-keeper/images").split()
+
+
+def test_an_update_from_a_server_waits_until_nobody_is_using_the_kiosk(kiosk, site):
+    site.publish("90.1")
+    site.publish("95.0", channel="trial")
+    runs = kiosk.runs()
+    kiosk.look_now()
+
+    def waits_while_touched():
+        kiosk.touch(400, 20)
+        return kiosk.status()["doing"] == "waiting"
+
+    until(waits_while_touched, 600, "the download")
+    for _ in range(12):
+        assert waits_while_touched()
+        time.sleep(1)
+    assert kiosk.runs() == runs
+    kiosk.wait_for_status(good="90.1", outcome="kept")
+    kiosk.wait_until_working("90.1")
+
+
+def test_an_update_from_a_stick_with_no_network(kiosk, site):
+    site.publish("90.2", to=(folder := site.folder / "new 100% release"))
+    kiosk.sh("ip link set eth0 down")
+    kiosk.put_in_stick(folder)
+    kiosk.wait_for_status(version="90.2")
+    kiosk.pull_out_stick()
+    kiosk.sh("ip link set eth0 up")
+    kiosk.wait_for_status(good="90.2", outcome="kept")
+    kiosk.wait_until_working("90.2")
+    assert fetched(kiosk) == ["lineclear_90.2_amd64.raw"]
+
+
+def change_a_byte(image):
+    with image.open("r+b") as file:
+        file.seek(50_000_000)
+        byte = file.read(1)[0]
+        file.seek(50_000_000)
+        file.write(bytes([byte ^ 1]))
+
+
+@pytest.mark.parametrize("fault", ["unsigned", "wrong-key", "changed", "cut", "disk-full"])
+def test_a_release_is_refused_and_the_kiosk_runs_on(kiosk, site, fault):
+    good, runs, images = kiosk.status()["good"], kiosk.runs(), fetched(kiosk)
+    if fault == "wrong-key":
+        site.make_key("stranger")
+    image = site.publish("90.3", key="stranger" if fault == "wrong-key" else "fleet")
+    if fault == "unsigned":
+        for signature in image.parent.glob("SHA256SUMS.*"):
+            signature.unlink()
+    elif fault == "changed":
+        change_a_byte(image)
+    elif fault == "disk-full":
+        free = int(kiosk.sh("df --block-size=1 --output=avail /var").split()[1])
+        kiosk.sh(f"fallocate --length {free - 130_000_000} /var/filler")
+    site.server.cuts_off = fault == "cut"
+    kiosk.look_now()
+    kiosk.wait_for_status(outcome=fault, doing="")
+    if fault == "disk-full":
+        kiosk.sh("fallocate --length 200M /var/filler2; cat /dev/zero >> /var/filler2", None)
+        kiosk.sh("cat /dev/zero >> /var/filler2", 1)
+        at = kiosk.status()["attempt"]["at"]
+        kiosk.look_now()
+        until(lambda: kiosk.status()["attempt"]["at"] != at, 120, "a try with no room at all")
+        kiosk.wait_for_status(outcome=fault, doing="")
+        kiosk.sh("rm /var/filler /var/filler2")
+    print(kiosk.sh("lineclear status"))
+    kiosk.wait_until_working(good)
+    assert (kiosk.runs(), fetched(kiosk)) == (runs, images)
+
+
+def test_a_stick_is_checked_as_a_server_is(kiosk, site):
+    site.make_key("visitor")
+    site.publish("90.3", key="visitor", to=(folder := site.folder / "false"))
+    runs = kiosk.runs()
+    kiosk.put_in_stick(folder / "stable")
+    kiosk.wait_for_status(outcome="wrong-key", doing="")
+    kiosk.pull_out_stick()
+    assert kiosk.runs() == runs
+
+
+def rolled_back(kiosk, version, outcome):
+    attempt = kiosk.wait_for_status(tried=version, outcome=outcome)["attempt"]
+    asking = f"journalctl -o json 'LINECLEAR_EVENT=trial begun' LINECLEAR_VERSION={version}"
+    return attempt, int(json.loads(kiosk.sh(asking))["__MONOTONIC_TIMESTAMP"]) / 1e6
+
+
+@pytest.mark.parametrize(
+    ("version", "fault", "outcome", "part"),
+    [
+        ("90.4", "changes the records and crashes", "crashed", "station"),
+        ("90.5", "station hangs", "hung", "station"),
+        ("90.6", "blank", "not-ready", "screen"),
+    ],
+)
+def test_a_bad_release_is_rolled_back(kiosk, site, version, fault, outcome, part):
+    good, images = kiosk.status()["good"], fetched(kiosk)
+    site.publish(version, fault)
+    kiosk.look_now()
+    attempt, begun_at = rolled_back(kiosk, version, outcome)
+    kiosk.wait_until_working(good)
+    back_s = float(kiosk.sh("cat /proc/uptime").split()[0]) - begun_at
+    print(f"{fault}: the good version was on the screen again {back_s:.0f} s after the switch")
+    assert attempt["part"] == part
+    assert fault != "blank" or attempt["detail"] == "The picture is blank."
+    assert fetched(kiosk) == images
+
+
+def test_two_bad_releases_in_a_row_and_neither_is_fetched_again(kiosk, site):
+    good, images = kiosk.status()["good"], fetched(kiosk)
+    for version in ("90.7", "90.8"):
+        site.publish(version, "crashes at once")
+        kiosk.look_now()
+        rolled_back(kiosk, version, "crashed")
+    kiosk.wait_until_working(good)
+    site.server.asked.clear()
+    kiosk.look_now()
+    assert until(lambda: kiosk.status()["look"], 120, "a look")["outcome"] == "nothing-new"
+    assert {it.rpartition("/")[2] for it in site.server.asked} == {"SHA256SUMS", "SHA256SUMS.gpg"}
+    assert fetched(kiosk) == images
+
+
+def test_the_technician_and_the_command_line_are_told_why(kiosk):
+    why, good = "Rolled back: the station crashed.", kiosk.status()["good"]
+    printed = kiosk.sh("lineclear status")
+    assert f"Version:      {good}\nLast attempt: 90.8" in printed
+    assert why in printed
+    for name in ("menu", "technician", *(f"pin {it}" for it in "1405"), "pin enter"):
+        kiosk.tap(name)
+    kiosk.wait_for_words(f"Version {good}. Last update: 90.8. {why}")
+    kiosk.screenshot("technician")
+    kiosk.tap("updates")
+    kiosk.wait_for_words("90.7, 90.8")
+    kiosk.screenshot("updates")
+    kiosk.tap("close")
+    kiosk.tap("leave")
