@@ -13,11 +13,11 @@ OURS = "lineclear"
 """The folder at the top of the image that holds our wheel."""
 
 _PACKAGES = f"usr/local/lib/python{wheel.PYTHON}/dist-packages"
-_SQUASH = ("-comp", "zstd", "-Xcompression-level", "15", "-all-root", "-no-xattrs", "-no-recovery")
+_SQUASH = ("-comp", "zstd", "-Xcompression-level", "9", "-all-root", "-no-xattrs", "-no-recovery")
 _UNUSED = (
     *("dev/*", "var/*", "usr/share/man", "usr/share/info", "usr/share/locale", "usr/lib/*/gconv"),
     *(f"{_PACKAGES}/{it}" for it in ("bin", "pygame/docs", "pygame/examples", "pygame/tests")),
-    *(f"{_PACKAGES}/{it}" for it in ("kivy/tests", "kivy/tools", "docutils", "share")),
+    *(f"{_PACKAGES}/{it}" for it in ("kivy/tests", "kivy/tools", "share")),
 )
 _MOUNTED_FOLDERS = (
     "var/lib/lineclear",

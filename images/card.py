@@ -68,7 +68,8 @@ def write(root: Path, image: Path) -> Path:
     run("mcopy", "-s", "-i", f"{image}@@{start * MIB}", *sorted(boot.iterdir()), "::")
 
     data = (root / "var").rename(fresh(root.with_name("data")))
-    (root / "var").mkdir()
+    # Units that start before the data partition is mounted need somewhere to mount their own.
+    (root / "var/tmp").mkdir(parents=True)
     _ext4(image, "data", data, "-i", "65536")
     _ext4(image, "a", root, "-O", "^has_journal")
     for folder in (root, boot, data):

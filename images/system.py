@@ -1,5 +1,6 @@
 """The card's root file system: Debian, its kernel, our .deb and one application image."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -11,7 +12,11 @@ _NEVER_ON_A_KIOSK = (
     *("infiniband", "net/ethernet/[c-z]*", "net/can", "net/dsa", "scsi/*/", "media/pci"),
     *("gpu/drm/amd", "gpu/drm/i915", "gpu/drm/nouveau", "gpu/drm/radeon", "gpu/drm/xe"),
 )
-_INITRAMFS = "MODULES=most\nCOMPRESSLEVEL=3\nRESUME=none\nFSTYPE=ext4\n"
+_INITRAMFS = "MODULES=list\nCOMPRESSLEVEL=3\nRESUME=none\nFSTYPE=ext4\n"
+_TO_REACH_THE_ROOT = (
+    "mmc_block ext4 crc32c_generic xhci-pci usb-storage uas sd_mod virtio_blk virtio_pci"
+)
+_CAN_WAIT = re.compile(r"kernel/(sound|drivers/(gpu|net|bluetooth|media|staging))/")
 _ENABLED = ("systemd-networkd", "lineclear-grow", "lineclear-wifi")
 _DISABLED = ("wpa_supplicant.service", "machines.target", "remote-fs.target", "getty@tty1.service")
 _MASKED = (
@@ -20,11 +25,38 @@ _MASKED = (
     *("systemd-firstboot.service", "systemd-networkd-wait-online.service", "ldconfig.service"),
     *("systemd-machine-id-commit.service", "systemd-update-done.service", "e2scrub_reap.service"),
     *("systemd-journal-catalog-update.service", "systemd-hwdb-update.service"),
-    *("dpkg-db-backup.timer", "e2scrub_all.timer"),
+    *("dpkg-db-backup.timer", "e2scrub_all.timer", "systemd-binfmt.service", "dev-mqueue.mount"),
+    *("dev-hugepages.mount", "sys-kernel-debug.mount", "sys-kernel-tracing.mount"),
+    *("sys-kernel-config.mount", "sys-fs-fuse-connections.mount", "systemd-pstore.service"),
+    *("modprobe@fuse.service", "modprobe@configfs.service", "modprobe@efi_pstore.service"),
+    *("modprobe@dm_mod.service", "modprobe@dm_verity.service", "systemd-user-sessions.service"),
+    *("systemd-network-generator.service", "systemd-networkd-persistent-storage.service"),
+    *(
+        "systemd-udev-load-credentials.service",
+        "systemd-hostnamed.service",
+        "systemd-hostnamed.socket",
+    ),
 )
+_IDLE_GENERATORS = [
+    f"systemd-{it}-generator"
+    for it in ("getty", "gpt-auto", "hibernate-resume", "import", "rc-local", "ssh", "sysv", "tpm2")
+]
 
 
-def _with_kernel(architecture: str) -> Path:
+def _early_modules(modules: Path, trees: list[Path]) -> list[str]:
+    """Those for disks, and one for each part of the board that the Pi's device trees name."""
+    named = {
+        it for tree in trees for it in re.findall(r"[\w,.+-]+", tree.read_text("latin-1"), re.A)
+    }
+    aliases = re.findall(r"of:N\*T\*C(\S+) (\S+)", (modules / "modules.alias").read_text())
+    late = filter(_CAN_WAIT.match, (modules / "modules.order").read_text().split())
+    found = {module for part, module in aliases if part in named}
+    found -= {Path(it).name.partition(".")[0].replace("-", "_") for it in late}
+    return [*_TO_REACH_THE_ROOT.split(), *sorted(found)]
+
+
+def with_kernel(architecture: str) -> Path:
+    """Debian, ready to boot."""
     system, kernel = bases.system(architecture), bases.kernel(architecture)
 
     def make(root: Path) -> None:
@@ -38,17 +70,26 @@ def _with_kernel(architecture: str) -> Path:
         remove(modules / "kernel/drivers", *_NEVER_ON_A_KIOSK)
         put(root / "etc/initramfs-tools/conf.d/lineclear", _INITRAMFS)
         run("depmod", "--basedir", root, modules.name)
+        early = _early_modules(modules, list(root.glob("boot/trees/bcm2711-*")))
+        put(root / "etc/initramfs-tools/modules", "".join(f"{it}\n" for it in early))
         inside(root, "mkinitramfs", "-o", "/boot/initrd.img", modules.name)
         (root / f"boot/vmlinuz-{modules.name}").rename(root / "boot/vmlinuz")
 
-    recipe = system.name, kernel.name, _FROM_KERNEL, _NEVER_ON_A_KIOSK, _INITRAMFS
+    recipe = (
+        system.name,
+        kernel.name,
+        _FROM_KERNEL,
+        _NEVER_ON_A_KIOSK,
+        _INITRAMFS,
+        _TO_REACH_THE_ROOT,
+    )
     return cached(f"bootable-{architecture}", recipe, make)
 
 
 def assemble(architecture: str, deb: Path, application: Path, work: Path) -> Path:
     """The root, with the boot partition's and the data partition's files still in it."""
     debian.emulate_arm64()
-    copy_into(root := fresh(work), _with_kernel(architecture))
+    copy_into(root := fresh(work), with_kernel(architecture))
     inside(root, "dpkg", "--install", f"/mnt/{deb.name}", binds={deb.parent: "mnt"})
     shutil.copy(application, root / "usr/lib/lineclear/images")
     for path in (card := PROJECT / "systemd/card").rglob("*"):
@@ -59,6 +100,9 @@ def assemble(architecture: str, deb: Path, application: Path, work: Path) -> Pat
     inside(root, "systemctl", "disable", *_DISABLED)
     inside(root, "systemctl", "mask", *_MASKED)
     inside(root, "usermod", "--password", "!*", "root")
+    for name in _IDLE_GENERATORS:
+        (link := root / "etc/systemd/system-generators" / name).parent.mkdir(exist_ok=True)
+        link.symlink_to("/dev/null")
     put(root / "etc/hostname", "lineclear\n")
     put(root / "etc/machine-id", "")
     # With no network, the clock starts from this file's date and not from 1970.

@@ -7,16 +7,27 @@ from drivers import DriverError
 from kiosk.errors import LineClearError
 
 
+def _obey(words: list[str]) -> None:
+    # A unit's start is timed, so it does not wait for every command to be imported.
+    if len(words) == 2 and words[0] == "serve":
+        from kiosk.station.service import serve
+
+        serve(words[1])
+    else:
+        from kiosk.cli.commands import app
+
+        app(prog_name="lineclear")
+
+
 def main() -> None:
     """Run one command, and turn each error that a user can cure into a plain message."""
-    from kiosk.cli.commands import app
     from kiosk.logs import start_logging
 
     start_logging()
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
     try:
-        app(prog_name="lineclear")
+        _obey(sys.argv[1:])
     except (LineClearError, DriverError) as error:
         print(error, file=sys.stderr)
         sys.exit(2)

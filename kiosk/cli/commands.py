@@ -190,28 +190,6 @@ def commission(file: SettingsFile, data_dir: DataDir = None) -> None:
 @app.command()
 def safe(file: SettingsFile) -> None:
     """Turn every wired output off. A service runs this after the station has stopped."""
-    _make_safe(_settings(file))
+    from kiosk.station.service import make_safe
 
-
-def _make_safe(settings: "Settings") -> None:
-    if (wiring := settings.wiring).outputs:
-        from drivers.board import open_factory
-        from drivers.safe import turn_off
-
-        wires = [wire for output in wiring.outputs for wire in output.wires.values()]
-        turn_off(open_factory(wiring.factory), {it.gpio: not it.active_high for it in wires})
-
-
-@app.command(hidden=True)
-def serve(part: str) -> None:
-    """What the units in systemd/ run. Installed kiosks depend on these words."""
-    from kiosk.fleet.places import Places
-    from kiosk.station import service
-
-    match pick(part, "a part", ("station", "screen", "safe")):
-        case "station":
-            service.serve_station(Places(), Stopper())
-        case "screen":
-            service.serve_screen(Places())
-        case "safe":
-            _make_safe(service.settings_in_use(Places()).value)
+    make_safe(_settings(file))

@@ -19,6 +19,7 @@ from kiosk.fleet.units import Units
 from kiosk.logs import start_logging
 
 PLACES = Places()
+_TURN_S = 2
 _OWN = ("status", "update", "install", "keep", "-h", "--help")
 
 
@@ -36,7 +37,7 @@ def keep() -> None:
             asked.clear()
             keeper.sources.hurry()
         keeper.turn()
-        time.sleep(1)
+        time.sleep(_TURN_S)
 
 
 def update() -> None:

@@ -43,8 +43,8 @@ def explain(printed: str, otherwise: str) -> Refusal:
     """Why systemd-sysupdate failed, from what it printed."""
     lines = printed.splitlines()
     for sign, outcome in _SIGNS.items():
-        if said := next((line for line in lines if sign in line), None):
-            return Refusal(outcome, said)
+        if sign in printed:
+            return Refusal(outcome, "")
     said = next((it for it in lines if "failed" in it.lower() or "error" in it.lower()), "")
     return Refusal(otherwise, said or "".join(lines[-1:]))
 

@@ -24,7 +24,7 @@ log = structlog.get_logger()
 
 
 class Keeper:
-    """Call `turn` about once a second."""
+    """Call `turn` every few seconds."""
 
     def __init__(
         self,

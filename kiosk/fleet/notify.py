@@ -5,7 +5,8 @@ import os
 import socket
 import time
 
-BEAT_S = 2.0
+_BEATS = 8
+"""So many are sent in the time after which the watchdog bites."""
 
 
 def notify(**fields: object) -> None:
@@ -21,7 +22,7 @@ class Pulse:
     """Feeds the watchdog. The first beat also says that the service is ready."""
 
     def __init__(self) -> None:
-        self._due_at = 0.0
+        self._due_at, self._every_s = 0.0, int(os.environ.get("WATCHDOG_USEC", 15e6)) / 1e6 / _BEATS
 
     @property
     def due(self) -> bool:
@@ -30,5 +31,5 @@ class Pulse:
 
     def beat(self, trouble: str = "") -> None:
         """Say that all is well, or else only what is wrong."""
-        self._due_at = time.monotonic() + BEAT_S
+        self._due_at = time.monotonic() + (min(self._every_s, 2) if trouble else self._every_s)
         notify(STATUS=trouble, **({} if trouble else {"READY": 1, "WATCHDOG": 1}))

@@ -95,12 +95,12 @@ class Screen:
             if os.getppid() != self._brief.parent:
                 stopTouchApp()
         if self._vitals:
-            self._vitals.ask_for_frame()
+            self._vitals.tend(self._used_at)
         moving -= {step for step in list(moving) if not step(min(seconds, _LONGEST_FRAME_S))}
 
     def _flipped(self, *_: object) -> None:
         if self._vitals:
-            self._vitals.frame_drawn(self.client.view, self._used_at)
+            self._vitals.frame_drawn(self.client.view)
         if not self._ready and self.client.view.setup:
             self._ready, renderer = True, glGetString(GL_RENDERER).decode()
             log.info("screen ready", size=self._size, renderer=renderer)

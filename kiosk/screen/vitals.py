@@ -24,18 +24,19 @@ class Vitals:
         self.faults: list[str] = []
         """What is wrong with the installer's files, or stops the station."""
 
-    def ask_for_frame(self) -> None:
-        """Call it on each turn of the loop."""
+    def tend(self, used_at: float) -> None:
+        """Call it on each turn of the loop, with the time of the last touch or key."""
+        if round(used_at) > self._reporter.report.used_at:
+            self._reporter.tell(used_at)
         if self._pulse.due:
             self._window.canvas.ask_update()
 
-    def frame_drawn(self, view: View, used_at: float) -> None:
+    def frame_drawn(self, view: View) -> None:
         """Call it just before each frame is shown."""
         if not self._pulse.due:
             return
         status = showing.current(self._places)
         self.faults = status.faults if status else []
-        self._reporter.tell(used_at)
         joined = view.setup and view.setup.version == VERSION
         if self._is_blank():
             self._pulse.beat("The picture is blank.")

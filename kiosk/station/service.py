@@ -1,12 +1,13 @@
 """The station and the screen as systemd runs them: each is the main process of its own unit."""
 
 import os
+import runpy
+import sys
 import time
 from dataclasses import replace
-from typing import NoReturn
 
 from drivers import DriverError
-from kiosk.errors import LineClearError
+from kiosk.errors import LineClearError, pick
 from kiosk.fleet import status
 from kiosk.fleet.displays import connected_card
 from kiosk.fleet.last_good import LastGood
@@ -14,7 +15,6 @@ from kiosk.fleet.notify import Pulse, notify
 from kiosk.fleet.places import Places
 from kiosk.fleet.reporter import Reporter
 from kiosk.settings import Settings, read_settings
-from kiosk.station.screen_process import screen_command, screen_environment
 from kiosk.station.stopper import Stopper
 
 NO_SCREEN = 4
@@ -54,9 +54,9 @@ def serve_station(places: Places, stopper: Stopper) -> None:
             opened_at = time.monotonic()
             while not stopper.asked:
                 station.turn()
+                used_at = time.monotonic() - station.idle_s
+                reporter.tell(used_at if used_at > opened_at else 0)
                 if pulse.due:
-                    used_at = time.monotonic() - station.idle_s
-                    reporter.tell(used_at if used_at > opened_at else 0)
                     pulse.beat()
     except (LineClearError, DriverError) as error:
         reporter.report.faults.insert(0, str(error))
@@ -65,8 +65,10 @@ def serve_station(places: Places, stopper: Stopper) -> None:
         raise
 
 
-def serve_screen(places: Places) -> NoReturn:
-    """Wait for a display, and then become the screen's process."""
+def serve_screen(places: Places) -> None:
+    """Wait for a display, and then be the screen."""
+    from kiosk.station.screen_process import screen_command, screen_environment
+
     settings = settings_in_use(places).value
     if not settings.display.fitted:
         notify(READY=1, STATUS="This kiosk has no screen.")
@@ -76,5 +78,28 @@ def serve_screen(places: Places) -> NoReturn:
         time.sleep(1)
     notify(STATUS="")
     whole = replace(settings, display=replace(settings.display, fullscreen=True))
-    command = screen_command(whole, places.data, os.getppid())
-    os.execve(command[0], command, screen_environment())
+    *_, module, brief = screen_command(whole, places.data, os.getppid())
+    os.environ.update(screen_environment())
+    sys.argv[1:] = [brief]
+    runpy.run_module(module, run_name="__main__")
+
+
+def make_safe(settings: Settings) -> None:
+    """Turn every wired output off."""
+    if (wiring := settings.wiring).outputs:
+        from drivers.board import open_factory
+        from drivers.safe import turn_off
+
+        wires = [wire for output in wiring.outputs for wire in output.wires.values()]
+        turn_off(open_factory(wiring.factory), {it.gpio: not it.active_high for it in wires})
+
+
+def serve(part: str) -> None:
+    """`lineclear serve PART`. The units of installed kiosks depend on these words."""
+    match pick(part, "a part", ("station", "screen", "safe")):
+        case "station":
+            serve_station(Places(), Stopper())
+        case "screen":
+            serve_screen(Places())
+        case "safe":
+            make_safe(settings_in_use(Places()).value)

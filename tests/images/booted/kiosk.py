@@ -56,7 +56,7 @@ class Kiosk(Machine):
             raise AssertionError(f"{error}: {seen}") from None
 
     def look_now(self):
-        self.sh("lineclear update")
+        self.sh("kill -USR1 $(systemctl show --value --property=MainPID lineclear-keeper)")
 
     def runs(self):
         """Changes whenever the station or the screen starts again."""
@@ -64,8 +64,11 @@ class Kiosk(Machine):
 
     def wait_until_working(self, version):
         """Both units are ready, from this version's image, and there is a picture."""
+        for unit in UNITS.split():
+            procs = f"/sys/fs/cgroup/system.slice/{unit}.service/cgroup.procs"
+            until(lambda it=procs: self.sh(f"cat {it}", None).isdigit(), 1500, unit, 4)
         asking = f"systemctl is-active {UNITS}"
-        until(lambda: self.sh(asking, None).split() == ["active"] * 2, 900, "both units", 3)
+        until(lambda: self.sh(asking, None).split() == ["active"] * 2, 900, "both units", 6)
         for unit in UNITS.split():
             root = f"/proc/$(systemctl show --value --property=MainPID {unit})/root"
             assert self.sh(f"grep ^Version: {root}/lineclear/*/METADATA") == f"Version: {version}"

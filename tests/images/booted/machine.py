@@ -34,11 +34,18 @@ _SLOW = "[Service]\nWatchdogSec=60\nTimeoutStartSec=600\nTimeoutStopSec=30\n"
 _CREDENTIALS = {
     "extra-unit.test-shell.service": _SHELL,
     "unit-dropin.lineclear-station.service": _SLOW,
-    "unit-dropin.lineclear-screen.service": f"{_SLOW}Environment=LINECLEAR_LOG=debug\n",
+    "unit-dropin.lineclear-screen.service": f"{_SLOW}Environment=LINECLEAR_LOG=debug KCFG_GRAPHICS_MAXFPS=4\n",
     "unit-dropin.lineclear-keeper.service": "[Service]\nEnvironment=LINECLEAR_START_S=150\n",
 }
+_QUICKER = (
+    "norandmaps nokaslr mitigations=off init_on_alloc=0 cryptomgr.notests audit=0 lsm=capability "
+    "nowatchdog no_timer_check tsc=reliable rcupdate.rcu_expedited=1 "
+    "8250.nr_uarts=0 modprobe.blacklist=kvm_amd,ccp,pcspkr,joydev,lpc_ich,qemu_fw_cfg "
+    "initcall_blacklist=trace_eval_init,tracer_init_tracefs,ftrace_check_for_weak_functions"
+)
+"""An emulator must translate code again whenever it moves, and gains nothing from these guards."""
 _BOARDS = {
-    "amd64": ["qemu-system-x86_64", "-machine", "q35,i8042=off,vmport=off", "-vga", "none"],
+    "amd64": ["qemu-system-x86_64", "-machine", "q35,i8042=off,sata=off,smbus=off,vmport=off"],
     "arm64": ["qemu-system-aarch64", "-machine", "virt", "-cpu", "cortex-a72"],
 }
 
@@ -51,7 +58,7 @@ def boot_partition(card):
     return f"{card}@@{PARTITIONS['boot'][0] * MIB}"
 
 
-def until(holds, timeout_s, what, every_s=1):
+def until(holds, timeout_s, what, every_s=2):
     give_up_at = time.monotonic() + timeout_s
     while not (found := holds()):
         assert time.monotonic() < give_up_at, f"gave up waiting for {what}"
@@ -63,6 +70,7 @@ class Machine:
     def __init__(self, image, architecture, folder, port=None):
         self.folder, self.architecture, self._port = folder, architecture, port
         self.card, self._process = folder / "card.img", None
+        self.more_words = []
         run("cp", "--sparse=always", image, self.card)
         os.truncate(self.card, 8000 * MIB)
         run("mcopy", "-n", "-i", boot_partition(self.card), "::a/*", folder)
@@ -74,7 +82,7 @@ class Machine:
 
     def switch_on(self, *more):
         words = (self.folder / "cmdline.txt").read_text().split()
-        words.append("systemd.wants=test-shell.service")
+        words += [_QUICKER, *self.more_words, "systemd.wants=test-shell.service"]
         for name, content in _CREDENTIALS.items():
             encoded = base64.b64encode(content.encode()).decode()
             words.append(f"systemd.set_credential_binary=systemd.{name}:{encoded}")
@@ -84,7 +92,8 @@ class Machine:
         (self._monitor, monitor), (self._shell, shell) = socket.socketpair(), socket.socketpair()
         command = [
             *_BOARDS[self.architecture],
-            *("-m", 2048, "-display", "none", "-nodefaults", "-nic", network),
+            *("-accel", "tcg,tb-size=1024"),
+            *("-m", 1024, "-display", "none", "-nodefaults", "-nic", network),
             *("-kernel", self.folder / "vmlinuz", "-initrd", self.folder / "initrd.img"),
             *("-append", " ".join(words), "-drive", f"file={self.card},format=raw,if=virtio"),
             *("-device", f"virtio-gpu-pci,xres={SIZE[0]},yres={SIZE[1]}"),
@@ -143,7 +152,7 @@ class Machine:
             self.qmp("screendump", filename=file.name)
             return Image.open(file.name).convert("RGB")
 
-    def touch(self, x, y, hold_s=0.4):
+    def touch(self, x, y, hold_s=0.6):
         place = [
             {"type": "abs", "data": {"axis": axis, "value": round(at / side * 32767)}}
             for axis, at, side in zip("xy", (x, y), SIZE, strict=True)

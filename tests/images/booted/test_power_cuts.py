@@ -5,6 +5,7 @@ import random
 import time
 
 from tests.images.booted.kiosk import updates_file
+from tests.images.booted.quick_start import hurry
 
 SEED, CUTS = int(os.environ.get("SEED", "6")), 10
 
@@ -32,6 +33,7 @@ def begin_update(kiosk, site, version):
 
 def test_after_each_power_cut_the_kiosk_works_and_its_register_is_whole(flashed, site):
     kiosk, chance, caught = flashed, random.Random(SEED), []
+    hurry(kiosk)
     switch_on(kiosk)
     kiosk.write_in_the_register()
     begin_update(kiosk, site, "90.0")

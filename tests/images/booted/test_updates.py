@@ -8,6 +8,7 @@ import pytest
 from images.wheel import own_version
 from tests.images.booted.kiosk import updates_file
 from tests.images.booted.machine import until
+from tests.images.booted.quick_start import hurry
 
 _RESULT = """
 import sqlite3
@@ -21,6 +22,7 @@ def kiosk(flashed):
     flashed.save("updates.toml", updates_file())
     flashed.save("settings.toml", b'instrument = "neale-ball"\n[stations.x]\nname = "Kotah Road"')
     # A Pi has no clock, so it believes that the signatures are from the future.
+    hurry(flashed)
     flashed.switch_on("-rtc", "base=2001-01-01")
     flashed.wait_until_working(own_version())
     flashed.write_in_the_register()
@@ -45,7 +47,7 @@ def test_an_update_from_a_server_waits_until_nobody_is_using_the_kiosk(kiosk, si
     site.publish("90.1")
     site.publish("95.0", channel="trial")
     runs = kiosk.runs()
-    kiosk.look_now()
+    kiosk.sh("lineclear update")
 
     def waits_while_touched():
         kiosk.touch(400, 20)
