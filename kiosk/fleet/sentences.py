@@ -25,6 +25,7 @@ def why(attempt: Attempt) -> Text:
         "kept": text("It ran healthily, and was kept."),
         "crashed": text("Rolled back: {part} crashed.", part=part),
         "hung": text("Rolled back: {part} stopped working.", part=part),
+        "blank": text("Rolled back: the screen was blank."),
         "not-ready": text("Rolled back: {part} was not ready in time.", part=part),
         "interrupted": text("Its trial was cut short. It will be tried again."),
         "never-finished": text("Rolled back: its trial was cut short three times."),

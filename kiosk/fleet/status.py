@@ -13,6 +13,8 @@ from kiosk.fleet import files
 
 Part = Literal["station", "screen"]
 PARTS: tuple[Part, ...] = ("station", "screen")
+BLANK = "The picture is blank."
+"""What the screen tells systemd, so that the keeper can say why it ended."""
 
 _LARGEST = 1_000_000
 _Told = TypeVar("_Told", bound=msgspec.Struct)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from kiosk.fleet.status import Part
+from kiosk.fleet.status import BLANK, Part
 
 START_S, PROVE_S = 45.0, 30.0
 """With the units' watchdogs of 15 s, a verdict comes within 90 s."""
@@ -34,6 +34,8 @@ def judge(
 ) -> Verdict | None:
     """Keep it, go back, or `None` while it is too soon to say."""
     for part, health in parts.items():
+        if health.failure and health.said == BLANK:
+            return Verdict("blank", part)
         if health.failure:
             outcomes = {"watchdog": "hung", "timeout": "not-ready"}
             return Verdict(outcomes.get(health.failure, "crashed"), part, health.said)

@@ -1,5 +1,6 @@
 """Under systemd, the screen proves that it is alive by frames that have a picture in them."""
 
+import sys
 from typing import Any
 
 from kivy.graphics.opengl import GL_RGBA, GL_UNSIGNED_BYTE, glReadPixels
@@ -8,11 +9,12 @@ from kiosk.fleet import showing
 from kiosk.fleet.notify import Pulse
 from kiosk.fleet.places import Places
 from kiosk.fleet.reporter import Reporter
+from kiosk.fleet.status import BLANK
 from kiosk.station.protocol import VERSION, View
 
 _HEIGHTS = (0.5, 0.1, 0.3, 0.7, 0.9, 0.03, 0.97)
 """Where the picture is sampled, as shares of its height. A page with one sentence has it first."""
-_FEWEST_COLOURS = 8
+_FEWEST_COLOURS, _MOST_BLANKS = 8, 5
 
 
 class Vitals:
@@ -21,6 +23,7 @@ class Vitals:
     def __init__(self, window: Any) -> None:
         self._window, self._places, self._pulse = window, Places(), Pulse()
         self._reporter = Reporter(self._places.reports, "screen")
+        self._blanks = 0
         self.faults: list[str] = []
         """What is wrong with the installer's files, or stops the station."""
 
@@ -38,8 +41,11 @@ class Vitals:
         status = showing.current(self._places)
         self.faults = status.faults if status else []
         joined = view.setup and view.setup.version == VERSION
-        if self._is_blank():
-            self._pulse.beat("The picture is blank.")
+        self._blanks = self._blanks + 1 if self._is_blank() else 0
+        if self._blanks:
+            self._pulse.beat(BLANK)
+            if self._blanks > _MOST_BLANKS:
+                sys.exit(BLANK)
         elif status and status.on_trial and not joined:
             self._pulse.beat("The screen has not joined the station.")
         else:

@@ -10,7 +10,7 @@ from kiosk.fleet.keeper import Keeper
 from kiosk.fleet.places import Places
 from kiosk.fleet.releases import Release, images_in
 from kiosk.fleet.reporter import Reporter
-from kiosk.fleet.status import PARTS, Attempt
+from kiosk.fleet.status import BLANK, PARTS, Attempt
 from kiosk.fleet.trial import Health
 
 READY_S, FAILS_S, WATCHDOG_S = 10, 25, 15
@@ -108,7 +108,9 @@ class Rig:
         well = Health(self.started_at + READY_S, self.now) if age_s >= READY_S else Health()
         parts = dict.fromkeys(PARTS, well)
         if fault == "blank":
-            parts["screen"] = Health(said="The picture is blank.")
+            parts["screen"] = Health(failure="exit-code" * (age_s >= FAILS_S), said=BLANK)
+        elif fault == "slow":
+            parts["screen"] = Health()
         elif fault == "crashes" and age_s >= FAILS_S:
             parts["station"] = Health(failure="exit-code")
         elif fault == "hangs" and age_s >= FAILS_S + 10:

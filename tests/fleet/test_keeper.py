@@ -51,7 +51,8 @@ def test_it_switches_only_when_nobody_is_using_it(rig, part):
     [
         ("crashes", "Rolled back: the station crashed."),
         ("hangs", "Rolled back: the screen stopped working."),
-        ("blank", "Rolled back: the screen was not ready in time."),
+        ("blank", "Rolled back: the screen was blank."),
+        ("slow", "Rolled back: the screen was not ready in time."),
     ],
 )
 def test_a_bad_release_is_rolled_back_soon_and_never_fetched_again(rig, fault, why):

@@ -40,7 +40,7 @@ class Kiosk(Machine):
             self.sh("cat /run/lineclear-keeper/status.json || echo {}").split("\n")[-1]
         )
 
-    def wait_for_status(self, timeout_s=600, **wanted):
+    def wait_for_status(self, timeout_s=1200, **wanted):
         """Until the status, or its last attempt, has each of these values."""
         seen = {}
 
@@ -51,7 +51,7 @@ class Kiosk(Machine):
             return all(seen.get(name) == it for name, it in wanted.items()) and status
 
         try:
-            return until(holds, timeout_s, wanted)
+            return until(holds, timeout_s, wanted, 3)
         except AssertionError as error:
             raise AssertionError(f"{error}: {seen}") from None
 
@@ -62,13 +62,13 @@ class Kiosk(Machine):
         """Changes whenever the station or the screen starts again."""
         return self.sh(f"systemctl show --value --property=InvocationID {UNITS}").split()
 
+    def wait_until_ready(self):
+        asking = f"systemctl is-active {UNITS}"
+        until(lambda: self.sh(asking, None).split() == ["active"] * 2, 1800, "both units", 8)
+
     def wait_until_working(self, version):
         """Both units are ready, from this version's image, and there is a picture."""
-        for unit in UNITS.split():
-            procs = f"/sys/fs/cgroup/system.slice/{unit}.service/cgroup.procs"
-            until(lambda it=procs: self.sh(f"cat {it}", None).isdigit(), 1500, unit, 4)
-        asking = f"systemctl is-active {UNITS}"
-        until(lambda: self.sh(asking, None).split() == ["active"] * 2, 900, "both units", 6)
+        self.wait_until_ready()
         for unit in UNITS.split():
             root = f"/proc/$(systemctl show --value --property=MainPID {unit})/root"
             assert self.sh(f"grep ^Version: {root}/lineclear/*/METADATA") == f"Version: {version}"

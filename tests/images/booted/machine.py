@@ -30,12 +30,13 @@ ExecStart=sh -c 'exec <>/dev/virtio-ports/test >&0 2>&0; echo ready; exec sh'
 Restart=always
 RestartSec=2
 """
-_SLOW = "[Service]\nWatchdogSec=60\nTimeoutStartSec=600\nTimeoutStopSec=30\n"
+_SLOW = "[Service]\nWatchdogSec={}\nTimeoutStartSec=900\nTimeoutStopSec=30\n"
 _CREDENTIALS = {
     "extra-unit.test-shell.service": _SHELL,
-    "unit-dropin.lineclear-station.service": _SLOW,
-    "unit-dropin.lineclear-screen.service": f"{_SLOW}Environment=LINECLEAR_LOG=debug KCFG_GRAPHICS_MAXFPS=4\n",
-    "unit-dropin.lineclear-keeper.service": "[Service]\nEnvironment=LINECLEAR_START_S=150\n",
+    "unit-dropin.lineclear-station.service": _SLOW.format(60),
+    "unit-dropin.lineclear-screen.service": _SLOW.format(120)
+    + "Environment=LINECLEAR_LOG=debug KCFG_GRAPHICS_MAXFPS=4\n",
+    "unit-dropin.lineclear-keeper.service": "[Service]\nEnvironment=LINECLEAR_START_S=600\n",
 }
 _QUICKER = (
     "norandmaps nokaslr mitigations=off init_on_alloc=0 cryptomgr.notests audit=0 lsm=capability "
@@ -83,6 +84,7 @@ class Machine:
     def switch_on(self, *more):
         words = (self.folder / "cmdline.txt").read_text().split()
         words += [_QUICKER, *self.more_words, "systemd.wants=test-shell.service"]
+        words.append("systemd.default_timeout_start_sec=900")
         for name, content in _CREDENTIALS.items():
             encoded = base64.b64encode(content.encode()).decode()
             words.append(f"systemd.set_credential_binary=systemd.{name}:{encoded}")

@@ -2,6 +2,7 @@
 
 import functools
 import shutil
+import socket
 import subprocess
 import threading
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -40,17 +41,19 @@ FAULTS = {
 class _Handler(SimpleHTTPRequestHandler):
     def copyfile(self, source, output):
         self.server.asked.append(self.path)
-        if self.server.cuts_off and self.path.endswith(".raw"):
-            output.write(source.read(20_000_000))
-        else:
-            super().copyfile(source, output)
+        self.connection.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 1 << 16)
+        while part := source.read(1 << 16):
+            output.write(part)
+            self.server.sent += len(part) * self.path.endswith(".raw")
+            if self.server.cuts_off and self.server.sent > 20_000_000:
+                break
 
     def log_message(self, *_):
         pass
 
 
 class _Server(ThreadingHTTPServer):
-    cuts_off = False
+    cuts_off, sent = False, 0
 
     def handle_error(self, *_):
         """A kiosk may lose its power in the middle of a download."""
@@ -87,7 +90,7 @@ class Site:
     def clear(self):
         shutil.rmtree(self.web, ignore_errors=True)
         self.server.asked.clear()
-        self.server.cuts_off = False
+        self.server.cuts_off, self.server.sent = False, 0
 
     def close(self):
         self.server.shutdown()

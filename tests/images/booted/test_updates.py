@@ -19,7 +19,7 @@ with sqlite3.connect("/var/lib/lineclear/lineclear.sqlite3") as database:
 
 @pytest.fixture(scope="module")
 def kiosk(flashed):
-    flashed.save("updates.toml", updates_file())
+    flashed.save("updates.toml", updates_file("40s"))
     flashed.save("settings.toml", b'instrument = "neale-ball"\n[stations.x]\nname = "Kotah Road"')
     # A Pi has no clock, so it believes that the signatures are from the future.
     hurry(flashed)
@@ -54,9 +54,9 @@ def test_an_update_from_a_server_waits_until_nobody_is_using_the_kiosk(kiosk, si
         return kiosk.status()["doing"] == "waiting"
 
     until(waits_while_touched, 600, "the download")
-    for _ in range(12):
+    ends_at = time.monotonic() + 50
+    while time.monotonic() < ends_at:
         assert waits_while_touched()
-        time.sleep(1)
     assert kiosk.runs() == runs
     kiosk.wait_for_status(good="90.1", outcome="kept")
     kiosk.wait_until_working("90.1")
@@ -133,7 +133,7 @@ def rolled_back(kiosk, version, outcome):
     [
         ("90.4", "changes the records and crashes", "crashed", "station"),
         ("90.5", "station hangs", "hung", "station"),
-        ("90.6", "blank", "not-ready", "screen"),
+        ("90.6", "blank", "blank", "screen"),
     ],
 )
 def test_a_bad_release_is_rolled_back(kiosk, site, version, fault, outcome, part):
@@ -145,7 +145,6 @@ def test_a_bad_release_is_rolled_back(kiosk, site, version, fault, outcome, part
     back_s = float(kiosk.sh("cat /proc/uptime").split()[0]) - begun_at
     print(f"{fault}: the good version was on the screen again {back_s:.0f} s after the switch")
     assert attempt["part"] == part
-    assert fault != "blank" or attempt["detail"] == "The picture is blank."
     assert fetched(kiosk) == images
 
 
