@@ -8,6 +8,7 @@ from images.workshop import HERE, PROJECT, fresh, put, run
 from kiosk.fleet.status import PARTS
 
 _KEEPER = ("__init__", "errors", "language", "logs", "textfile", "tomlfile", "fleet/*")
+_NEEDS = "ca-certificates gpg mount systemd-container udev python3-msgspec python3-structlog"
 _UNITS, _OURS = "usr/lib/systemd/system", "usr/lib/lineclear"
 
 
@@ -41,7 +42,10 @@ def build(version: str, work: Path, out: Path) -> Path:
         size += len(content)
     (root / _OURS / "images").mkdir()
     control = Template((HERE / "deb/control").read_text())
-    put(root / "DEBIAN/control", control.substitute(version=version, kilobytes=size // 1024))
+    # On an older OS, apt must get as far as preinst, which says plainly what is wrong.
+    depends = ", ".join(f"{it} | systemd (<< 257)" for it in _NEEDS.split())
+    filled = control.substitute(version=version, kilobytes=size // 1024, depends=depends)
+    put(root / "DEBIAN/control", filled)
     run("chmod", "-R", "u=rwX,go=rX", root)
     run(
         "dpkg-deb",

@@ -71,7 +71,7 @@ def install(wanted: list[str], architecture: str, folder: Path) -> None:
     run(
         *(sys.executable, "-m", "pip", "install", "--no-compile", "--only-binary=:all:"),
         *(f"--platform={tag}" for tag in [*tags, f"manylinux2014_{machine}"]),
-        *(f"--python-version={PYTHON}", "--no-deps"),
+        *(f"--python-version={PYTHON}", "--no-deps", "--ignore-requires-python"),
         *(f"--target={folder}", *wanted),
     )
 

@@ -14,7 +14,7 @@ import json, socket, sys
 station = socket.socket(socket.AF_UNIX)
 station.connect("/var/lib/lineclear/station.socket")
 station.sendall(sys.argv[1].encode())
-print(next(line for line in station.makefile() if line.startswith('{"shown"')))
+print(next(line for line in station.makefile() if sys.argv[2] in json.loads(line)))
 """
 _RECORDS = """
 import json, sqlite3
@@ -93,10 +93,10 @@ class Kiosk(Machine):
         (picture := self.picture()).save(PICTURES / f"{name}.png")
         return picture
 
-    def ask(self, *commands):
-        """Send the station these commands, and return its indications."""
+    def ask(self, *commands, about="shown"):
+        """Send the station these commands, and return that part of its view."""
         lines = "".join(f"{json.dumps(it)}\n" for it in commands)
-        return json.loads(self.python(_ASK, lines))["shown"]
+        return json.loads(self.python(_ASK, lines, about))[about]
 
     def records(self):
         return json.loads(self.python(_RECORDS))

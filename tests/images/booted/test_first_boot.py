@@ -146,6 +146,7 @@ def test_the_deb_installs_on_a_running_system_and_is_given_its_first_image(kiosk
     kiosk.sh("mount -o remount,rw /; mount -o remount,rw /boot/firmware")
     kiosk.sh("dpkg --purge lineclear; rm -r /boot/firmware/lineclear")
     assert "python" not in kiosk.sh("cat /proc/[0-9]*/comm", None)
+    until(lambda: len(kiosk.picture().getcolors(1 << 20)) == 1, 30, "no console and no cursor")
     assert "sudo lineclear install" in kiosk.sh(f"dpkg --install /var/tmp/{deb.name}")
     assert "None installed" in kiosk.sh("lineclear status")
     kiosk.sh(f"lineclear install /var/tmp/{image.name}")

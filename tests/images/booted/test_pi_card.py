@@ -109,7 +109,7 @@ def test_lgpio_drives_a_pin_with_the_stations_own_rights(kiosk):
 
 def test_the_drivers_for_the_pis_card_display_and_wifi_are_there(kiosk):
     early = kiosk.sh("lsinitramfs /boot/firmware/a/initrd.img; cat /lib/modules/*/modules.builtin")
-    for module in ("sdhci-iproc", "mmc_block", "gpio-regulator", "gpio-raspberrypi-exp", "ext4"):
+    for module in ("sdhci-iproc", "mmc_block", "gpio-regulator", "fixed", "ext4"):
         assert f"/{module}.ko" in early
     kiosk.sh("modinfo -n vc4 v3d bcm2835_wdt genet brcmfmac hid-multitouch xhci-pci exfat")
     kiosk.sh("cd /lib/firmware/brcm; ls -L brcmfmac43455-sdio.bin *43455*,4-model-b.txt")

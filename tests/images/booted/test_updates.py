@@ -36,7 +36,7 @@ def _with_the_records_and_settings_intact(kiosk, site):
     site.clear()
     yield
     kiosk.before = kiosk.check_records_are_whole(kiosk.before)
-    kiosk.wait_for_words("Kotah Road")
+    assert "Kotah Road" in str(kiosk.ask(about="setup")["route"])
 
 
 def fetched(kiosk):
