@@ -36,9 +36,7 @@ class Kiosk(Machine):
         return self.sh(shlex.join(["python3", "-c", program, *words]))
 
     def status(self):
-        return json.loads(
-            self.sh("cat /run/lineclear-keeper/status.json || echo {}").split("\n")[-1]
-        )
+        return json.loads(self.first_line("/run/lineclear-keeper/status.json") or "{}")
 
     def wait_for_status(self, timeout_s=1200, **wanted):
         """Until the status, or its last attempt, has each of these values."""
@@ -51,7 +49,7 @@ class Kiosk(Machine):
             return all(seen.get(name) == it for name, it in wanted.items()) and status
 
         try:
-            return until(holds, timeout_s, wanted, 3)
+            return until(holds, timeout_s, wanted)
         except AssertionError as error:
             raise AssertionError(f"{error}: {seen}") from None
 
@@ -68,11 +66,15 @@ class Kiosk(Machine):
 
     def wait_until_working(self, version):
         """Both units are ready, from this version's image, and there is a picture."""
+        until(self.has_picture, 1800, "the kiosk's picture", 3)
         self.wait_until_ready()
         for unit in UNITS.split():
             root = f"/proc/$(systemctl show --value --property=MainPID {unit})/root"
             assert self.sh(f"grep ^Version: {root}/lineclear/*/METADATA") == f"Version: {version}"
-        until(lambda: len(self.picture().getcolors(1 << 20)) > 2000, 300, "the kiosk's picture")
+        until(self.has_picture, 300, "this version's picture")
+
+    def has_picture(self):
+        return len(self.picture().getcolors(1 << 20)) > 2000
 
     def seen(self):
         """What the screen last logged that it shows."""
@@ -106,7 +108,7 @@ class Kiosk(Machine):
 
     def write_in_the_register(self):
         self.let_the_robot_work()
-        until(lambda: len(self.records()["register"]) >= 2, 600, "entries in the register", 8)
+        until(lambda: len(self.records()["register"]) >= 2, 600, "entries in the register", 15)
         self.ask({"do": "open", "kind": "neale-ball", "people": ["X"]})
 
     def check_records_are_whole(self, before):

@@ -24,11 +24,10 @@ SERVER = "10.0.2.100"
 
 _SHELL = """[Unit]
 DefaultDependencies=no
-StartLimitIntervalSec=0
+Wants=dev-virtio\\x2dports-test.device
+After=dev-virtio\\x2dports-test.device
 [Service]
 ExecStart=sh -c 'exec <>/dev/virtio-ports/test >&0 2>&0; echo ready; exec sh'
-Restart=always
-RestartSec=2
 """
 _SLOW = "[Service]\nWatchdogSec={}\nTimeoutStartSec=900\nTimeoutStopSec=30\n"
 _CREDENTIALS = {
@@ -71,7 +70,7 @@ class Machine:
     def __init__(self, image, architecture, folder, port=None):
         self.folder, self.architecture, self._port = folder, architecture, port
         self.card, self._process = folder / "card.img", None
-        self.more_words = []
+        self.more_words, self.credentials = [], dict(_CREDENTIALS)
         run("cp", "--sparse=always", image, self.card)
         os.truncate(self.card, 8000 * MIB)
         run("mcopy", "-n", "-i", boot_partition(self.card), "::a/*", folder)
@@ -84,8 +83,8 @@ class Machine:
     def switch_on(self, *more):
         words = (self.folder / "cmdline.txt").read_text().split()
         words += [_QUICKER, *self.more_words, "systemd.wants=test-shell.service"]
-        words.append("systemd.default_timeout_start_sec=900")
-        for name, content in _CREDENTIALS.items():
+        words.append("systemd.default_timeout_start_sec=900 systemd.default_device_timeout_sec=900")
+        for name, content in self.credentials.items():
             encoded = base64.b64encode(content.encode()).decode()
             words.append(f"systemd.set_credential_binary=systemd.{name}:{encoded}")
         network = "user,model=virtio-net-pci,restrict=on"
@@ -113,7 +112,7 @@ class Machine:
                 pass_fds=[monitor.fileno(), shell.fileno()],
                 stdin=subprocess.DEVNULL,
             )
-        self._shell.settimeout(600)
+        self._shell.settimeout(1200)
         self._replies, self._printed = self._monitor.makefile(), self._shell.makefile("rb")
         self.qmp("qmp_capabilities")
         assert self._printed.readline() == b"ready\n"
@@ -140,8 +139,14 @@ class Machine:
 
     def sh(self, script, status=0):
         """What a script prints in the guest. Unless `status` is `None`, it must exit with that."""
-        line = f"sh -ec {shlex.quote(script)} </dev/null 2>&1; printf '\\n@ended %d\\n' $?\n"
-        self._shell.sendall(line.encode())
+        return self._obey(f"sh -ec {shlex.quote(script)} </dev/null 2>&1", status)
+
+    def first_line(self, path):
+        """It starts no process, so that watching a file does not slow the guest."""
+        return self._obey(f'it=; read -r it 2>/dev/null <{path}; printf %s "$it"', 0)
+
+    def _obey(self, script, status):
+        self._shell.sendall(f"{script}; printf '\\n@ended %d\\n' $?\n".encode())
         printed = ""
         while not (line := self._printed.readline().decode(errors="replace")).startswith("@ended"):
             assert line, "QEMU has ended"

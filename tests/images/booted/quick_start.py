@@ -21,6 +21,10 @@ for module in {" ".join(_MODULES)}; do /bin/insmod /$module.ko; done
 /bin/mount -t tmpfs -o mode=755 run /root/run
 exec /bin/run-init /root /usr/lib/lineclear/init
 """
+_FEWER_DEVICES = """[Service]
+ExecStart=
+ExecStart=udevadm trigger -c add -s block -s virtio* -s input -s net -s pci
+"""
 
 
 def hurry(machine):
@@ -37,5 +41,7 @@ def hurry(machine):
     (early / "init").chmod(0o755)
     packed = run("sh", "-c", "find . | cpio --create --format=newc", cwd=early)
     (machine.folder / "initrd.img").write_bytes(packed)
+    machine.credentials["unit-dropin.systemd-udev-trigger.service"] = _FEWER_DEVICES
+    machine.more_words.append("module_blacklist=cfg80211")
     # There is neither a name server nor a time server to be reached.
     machine.more_words += [f"systemd.mask=systemd-{it}.service" for it in ("resolved", "timesyncd")]
