@@ -27,8 +27,13 @@ _MOUNTED_FOLDERS = (
     "media",
     "mnt",
 )
-_MOUNTED_FILES = ("etc/localtime", "etc/resolv.conf", "etc/machine-id")
-_COMMAND = "#!/usr/bin/python3 -P\nfrom kiosk.cli import main\n\nmain()\n"
+_ADDED = {
+    "usr/bin/lineclear": "#!/usr/bin/python3 -P\nfrom kiosk.cli import main\n\nmain()\n",
+    f"{_PACKAGES}/lineclear.pth": f"/{OURS}\n",
+    # ALSA will not open its default device unless it can look this group up.
+    "etc/group": "root:x:0:\naudio:x:29:\n",
+    **dict.fromkeys(("etc/localtime", "etc/resolv.conf", "etc/machine-id"), ""),
+}
 
 
 def _prune(root: Path) -> None:
@@ -53,12 +58,10 @@ def _foundation(architecture: str) -> Path:
             wheel.compile_python(root / place, f"/{place}")
         for name in _MOUNTED_FOLDERS:
             (root / name).mkdir(parents=True, exist_ok=True)
-        for name in _MOUNTED_FILES:
-            put(root / name, "")
+        for name, content in _ADDED.items():
+            put(root / name, content, 0o755 if content.startswith("#!") else 0o644)
         authorities = sorted(root.glob("usr/share/ca-certificates/mozilla/*.crt"))
         put(root / "etc/ssl/certs/ca-certificates.crt", b"".join(map(Path.read_bytes, authorities)))
-        put(root / _PACKAGES / "lineclear.pth", f"/{OURS}\n")
-        put(root / "usr/bin/lineclear", _COMMAND, 0o755)
         run("mksquashfs", root, folder / "foundation.raw", *_SQUASH)
         remove(folder, "root")
 
@@ -68,8 +71,7 @@ def _foundation(architecture: str) -> Path:
         SCRIPTS,
         _UNUSED,
         _MOUNTED_FOLDERS,
-        _MOUNTED_FILES,
-        _COMMAND,
+        _ADDED,
         _SQUASH,
     )
     return cached(f"foundation-{architecture}", recipe, make) / "foundation.raw"
