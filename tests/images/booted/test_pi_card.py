@@ -58,13 +58,13 @@ def test_the_boot_partition_has_what_the_firmware_needs(boot):
 
 def test_nothing_of_the_building_computer_and_no_private_key_is_in_the_images(tmp_path):
     run("unsquashfs", "-d", tmp_path / "application", OUT / RELEASE.name)
-    (tmp_path / "system").mkdir()
     table = json.loads(run("sfdisk", "--json", CARD))["partitiontable"]["partitions"]
-    for partition in (table[1], table[3]):
+    for name, partition in (("system", table[1]), ("data", table[3])):
+        (tmp_path / name).mkdir()
         place = f"{CARD}?offset={partition['start'] * 512}"
-        run("debugfs", "-R", f"rdump / {tmp_path / 'system'}", place)
+        run("debugfs", "-R", f"rdump / {tmp_path / name}", place)
     assert (tmp_path / "system/etc/fstab").exists()
-    assert (tmp_path / "system/lib/dpkg/status").exists()
+    assert (tmp_path / "data/lib/dpkg/status").exists()
     private = re.compile(rb"(?m)^-----BEGIN [A-Z ]*PRIVATE KEY")
     ours = [str(OUT.parent).encode(), *(f"{it} trixie".encode() for it in mirrors())]
     for path in tmp_path.rglob("*"):
