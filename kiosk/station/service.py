@@ -79,7 +79,8 @@ def serve_screen(places: Places) -> None:
     notify(STATUS="")
     whole = replace(settings, display=replace(settings.display, fullscreen=True))
     *_, module, brief = screen_command(whole, places.data, os.getppid())
-    os.environ.update(screen_environment())
+    # The screen has nothing to put away, so SIGTERM may end it at once.
+    os.environ.update(screen_environment(), SDL_NO_SIGNAL_HANDLERS="1")
     sys.argv[1:] = [brief]
     runpy.run_module(module, run_name="__main__")
 

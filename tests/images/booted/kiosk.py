@@ -1,13 +1,25 @@
 """The kiosk inside a machine: what its screen shows, what its keeper says, and its records."""
 
 import json
+import os
 import shlex
+
+import pytest
 
 from images.__main__ import TESTING
 from tests.images.booted.machine import SERVER, Machine, until
 
 PICTURES = TESTING / "pictures"
-UNITS = "lineclear-station lineclear-screen"
+HAS_SCREEN = os.environ.get("SCREEN") != "no"
+"""`SCREEN=no` makes the kiosk a cabinet with none, which an emulator starts in half the time."""
+UNITS = "lineclear-station lineclear-screen" if HAS_SCREEN else "lineclear-station"
+SETTINGS = f"""instrument = "neale-ball"
+[stations.x]
+name = "Kotah Road"
+[display]
+fitted = {str(HAS_SCREEN).lower()}
+""".encode()
+needs_screen = pytest.mark.skipif(not HAS_SCREEN, reason="SCREEN=no")
 
 _ASK = """
 import json, socket, sys
@@ -38,7 +50,7 @@ class Kiosk(Machine):
     def status(self):
         return json.loads(self.first_line("/run/lineclear-keeper/status.json") or "{}")
 
-    def wait_for_status(self, timeout_s=1200, **wanted):
+    def wait_for_status(self, timeout_s=2400, **wanted):
         """Until the status, or its last attempt, has each of these values."""
         seen = {}
 
@@ -61,8 +73,9 @@ class Kiosk(Machine):
         return self.sh(f"systemctl show --value --property=InvocationID {UNITS}").split()
 
     def wait_until_ready(self):
+        until(lambda: self.first_line("/run/lineclear/station.json"), 1800, "the station")
         asking = f"systemctl is-active {UNITS}"
-        until(lambda: self.sh(asking, None).split() == ["active"] * 2, 1800, "both units", 8)
+        until(lambda: set(self.sh(asking, None).split()) == {"active"}, 1800, "both units", 8)
 
     def wait_until_working(self, version):
         """Both units are ready, from this version's image, and there is a picture."""
@@ -74,7 +87,7 @@ class Kiosk(Machine):
         until(self.has_picture, 300, "this version's picture")
 
     def has_picture(self):
-        return len(self.picture().getcolors(1 << 20)) > 2000
+        return not HAS_SCREEN or len(self.picture().getcolors(1 << 20)) > 2000
 
     def seen(self):
         """What the screen last logged that it shows."""
@@ -84,10 +97,10 @@ class Kiosk(Machine):
         return [json.loads(fields.get(f"LINECLEAR_{it}", "{}")) for it in ("WORDS", "HOTSPOTS")]
 
     def wait_for_words(self, words):
-        until(lambda: any(words in it for it in self.seen()[0]), 180, words)
+        until(lambda: any(words in it for it in self.seen()[0]), 600, words, 5)
 
     def tap(self, name):
-        x, y, width, height = until(lambda: self.seen()[1].get(name), 180, name)
+        x, y, width, height = until(lambda: self.seen()[1].get(name), 600, name, 4)
         self.touch(x + width / 2, y + height / 2)
 
     def screenshot(self, name):

@@ -29,17 +29,17 @@ After=dev-virtio\\x2dports-test.device
 [Service]
 ExecStart=sh -c 'exec <>/dev/virtio-ports/test >&0 2>&0; echo ready; exec sh'
 """
-_SLOW = "[Service]\nWatchdogSec={}\nTimeoutStartSec=900\nTimeoutStopSec=30\n"
+_SLOW = "[Service]\nWatchdogSec={}\nTimeoutStartSec=1800\nTimeoutStopSec=30\n"
 _CREDENTIALS = {
     "extra-unit.test-shell.service": _SHELL,
-    "unit-dropin.lineclear-station.service": _SLOW.format(60),
-    "unit-dropin.lineclear-screen.service": _SLOW.format(120)
+    "unit-dropin.lineclear-station.service": _SLOW.format(90),
+    "unit-dropin.lineclear-screen.service": _SLOW.format(300)
     + "Environment=LINECLEAR_LOG=debug KCFG_GRAPHICS_MAXFPS=4\n",
-    "unit-dropin.lineclear-keeper.service": "[Service]\nEnvironment=LINECLEAR_START_S=600\n",
+    "unit-dropin.lineclear-keeper.service": "[Service]\nEnvironment=LINECLEAR_START_S=1800\n",
 }
 _QUICKER = (
     "norandmaps nokaslr mitigations=off init_on_alloc=0 cryptomgr.notests audit=0 lsm=capability "
-    "nowatchdog no_timer_check tsc=reliable rcupdate.rcu_expedited=1 "
+    "preempt=none nowatchdog no_timer_check tsc=reliable rcupdate.rcu_expedited=1 "
     "8250.nr_uarts=0 modprobe.blacklist=kvm_amd,ccp,pcspkr,joydev,lpc_ich,qemu_fw_cfg "
     "initcall_blacklist=trace_eval_init,tracer_init_tracefs,ftrace_check_for_weak_functions"
 )
@@ -116,6 +116,8 @@ class Machine:
         self._replies, self._printed = self._monitor.makefile(), self._shell.makefile("rb")
         self.qmp("qmp_capabilities")
         assert self._printed.readline() == b"ready\n"
+        # Each change of process empties the emulator's caches, so let each run for longer.
+        self.sh("mount -t debugfs none /mnt; echo 80000000 >/mnt/sched/base_slice_ns; umount /mnt")
 
     @property
     def is_on(self):
@@ -179,10 +181,10 @@ class Machine:
         file = {"driver": "file", "filename": str(stick)}
         self.qmp("blockdev-add", driver="raw", file=file, **{"node-name": "stick"})
         self.qmp("device_add", driver="usb-storage", drive="stick", id="stick", removable=True)
-        until(lambda: "/run/media/lineclear" in self.sh("cat /proc/mounts"), 120, "the stick")
+        until(lambda: "/run/media/lineclear" in self.sh("cat /proc/mounts"), 400, "the stick")
         return stick
 
     def pull_out_stick(self):
         self.qmp("device_del", id="stick")
-        until(lambda: not self.sh("ls /run/media/lineclear"), 120, "the stick to be unmounted")
+        until(lambda: not self.sh("ls /run/media/lineclear"), 400, "the stick to be unmounted")
         self.qmp("blockdev-del", **{"node-name": "stick"})

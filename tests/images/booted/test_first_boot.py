@@ -10,8 +10,10 @@ from images.__main__ import OUT
 from images.card import MIB, PARTITIONS
 from images.wheel import own_version
 from kiosk.fleet.releases import Release
-from tests.images.booted.kiosk import UNITS
+from tests.images.booted.kiosk import UNITS, needs_screen
 from tests.images.booted.machine import run, until
+
+pytestmark = needs_screen
 
 VERSION = own_version()
 SETTINGS = 'instrument = “neale-ball”\r\n[stations.x]\r\nname = "Kotah Road"\r\n'
@@ -38,11 +40,11 @@ def test_the_kiosk_is_on_the_screen_and_a_touch_rings_the_bell(kiosk):
     kiosk.wait_for_words("Kotah Road")
     kiosk.screenshot("kiosk")
     kiosk.tap("X sm-key")
-    until(lambda: kiosk.ask()["X"]["sm-key"] == "in", 60, "the key to go in")
+    until(lambda: kiosk.ask()["X"]["sm-key"] == "in", 300, "the key to go in")
     assert kiosk.ask()["Y"]["strokes"] == "0"
     kiosk.tap("X plunger")
-    until(lambda: kiosk.ask()["Y"]["strokes"] == "1", 60, "the far bell")
-    until(lambda: loudest(kiosk) > 1000, 60, "a sound from the speaker")
+    until(lambda: kiosk.ask()["Y"]["strokes"] == "1", 300, "the far bell")
+    until(lambda: loudest(kiosk) > 1000, 300, "a sound from the speaker")
 
 
 def test_the_units_are_sound_and_confined(kiosk):
@@ -102,7 +104,7 @@ def test_it_joins_the_wifi_network(kiosk):
     kiosk.sh("modprobe mac80211_hwsim radios=2; udevadm settle")
     kiosk.sh("wpa_supplicant -B -i wlan1 -c /tmp/ap.conf -P /tmp/ap.pid")
     asking = "iw dev wlan0 station dump"
-    until(lambda: re.search(r"authorized:\s+yes", kiosk.sh(asking)), 180, "the network", 3)
+    until(lambda: re.search(r"authorized:\s+yes", kiosk.sh(asking)), 400, "the network", 3)
     kiosk.sh("kill $(cat /tmp/ap.pid)")
 
 
@@ -135,7 +137,7 @@ def test_wrong_files_show_their_faults_and_the_last_good_ones_stay_in_use(kiosk)
     assert kiosk.status()["key"]
     assert kiosk.sh("ls /var/log/journal") == kiosk.sh("cat /etc/machine-id")
     kiosk.tap("hide faults")
-    until(lambda: "hide faults" not in kiosk.seen()[1], 60, "the faults to be hidden")
+    until(lambda: "hide faults" not in kiosk.seen()[1], 300, "the faults to be hidden")
 
 
 def test_the_deb_installs_on_a_running_system_and_is_given_its_first_image(kiosk):

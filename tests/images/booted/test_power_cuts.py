@@ -6,7 +6,7 @@ import time
 
 import pytest
 
-from tests.images.booted.kiosk import updates_file
+from tests.images.booted.kiosk import SETTINGS, updates_file
 from tests.images.booted.machine import until
 from tests.images.booted.quick_start import hurry
 
@@ -40,6 +40,7 @@ def switch_on(kiosk):
 def kiosk(flashed):
     hurry(flashed)
     flashed.save("updates.toml", updates_file("10s"))
+    flashed.save("settings.toml", SETTINGS)
     switch_on(flashed)
     flashed.write_in_the_register()
     return flashed

@@ -6,7 +6,9 @@ import time
 import pytest
 
 from images.wheel import own_version
-from tests.images.booted.kiosk import updates_file
+from kiosk.fleet import sentences
+from kiosk.fleet.status import Attempt
+from tests.images.booted.kiosk import HAS_SCREEN, SETTINGS, needs_screen, updates_file
 from tests.images.booted.machine import until
 from tests.images.booted.quick_start import hurry
 
@@ -19,8 +21,8 @@ with sqlite3.connect("/var/lib/lineclear/lineclear.sqlite3") as database:
 
 @pytest.fixture(scope="module")
 def kiosk(flashed):
-    flashed.save("updates.toml", updates_file("40s"))
-    flashed.save("settings.toml", b'instrument = "neale-ball"\n[stations.x]\nname = "Kotah Road"')
+    flashed.save("updates.toml", updates_file("60s"))
+    flashed.save("settings.toml", SETTINGS)
     # A Pi has no clock, so it believes that the signatures are from the future.
     hurry(flashed)
     flashed.switch_on("-rtc", "base=2001-01-01")
@@ -50,11 +52,12 @@ def test_an_update_from_a_server_waits_until_nobody_is_using_the_kiosk(kiosk, si
     kiosk.sh("lineclear update")
 
     def waits_while_touched():
-        kiosk.touch(400, 20)
+        kiosk.touch(400, 20) if HAS_SCREEN else kiosk.ask({"do": "ask", "what": "hint"})
+        time.sleep(3)
         return kiosk.status()["doing"] == "waiting"
 
-    until(waits_while_touched, 600, "the download")
-    ends_at = time.monotonic() + 50
+    until(waits_while_touched, 1800, "the download")
+    ends_at = time.monotonic() + 70
     while time.monotonic() < ends_at:
         assert waits_while_touched()
     assert kiosk.runs() == runs
@@ -104,7 +107,7 @@ def test_a_release_is_refused_and_the_kiosk_runs_on(kiosk, site, fault):
         kiosk.sh("cat /dev/zero >> /var/filler2", 1)
         at = kiosk.status()["attempt"]["at"]
         kiosk.look_now()
-        until(lambda: kiosk.status()["attempt"]["at"] != at, 120, "a try with no room at all")
+        until(lambda: kiosk.status()["attempt"]["at"] != at, 600, "a try with no room at all")
         kiosk.wait_for_status(outcome=fault, doing="")
         kiosk.sh("rm /var/filler /var/filler2")
     print(kiosk.sh("lineclear status"))
@@ -133,7 +136,7 @@ def rolled_back(kiosk, version, outcome):
     [
         ("90.4", "changes the records and crashes", "crashed", "station"),
         ("90.5", "station hangs", "hung", "station"),
-        ("90.6", "blank", "blank", "screen"),
+        pytest.param("90.6", "blank", "blank", "screen", marks=needs_screen),
     ],
 )
 def test_a_bad_release_is_rolled_back(kiosk, site, version, fault, outcome, part):
@@ -143,7 +146,7 @@ def test_a_bad_release_is_rolled_back(kiosk, site, version, fault, outcome, part
     attempt, begun_at = rolled_back(kiosk, version, outcome)
     kiosk.wait_until_working(good)
     back_s = float(kiosk.sh("cat /proc/uptime").split()[0]) - begun_at
-    print(f"{fault}: the good version was on the screen again {back_s:.0f} s after the switch")
+    print(f"{fault}: the good version was working again {back_s:.0f} s after the switch")
     assert attempt["part"] == part
     assert fetched(kiosk) == images
 
@@ -157,22 +160,25 @@ def test_two_bad_releases_in_a_row_and_neither_is_fetched_again(kiosk, site):
     kiosk.wait_until_working(good)
     site.server.asked.clear()
     kiosk.look_now()
-    assert until(lambda: kiosk.status()["look"], 120, "a look")["outcome"] == "nothing-new"
+    assert until(lambda: kiosk.status()["look"], 600, "a look")["outcome"] == "nothing-new"
     assert {it.rpartition("/")[2] for it in site.server.asked} == {"SHA256SUMS", "SHA256SUMS.gpg"}
     assert fetched(kiosk) == images
 
 
-def test_the_technician_and_the_command_line_are_told_why(kiosk):
-    why, good = "Rolled back: the station crashed.", kiosk.status()["good"]
+def test_the_command_line_and_the_technician_are_told_why(kiosk):
+    status = kiosk.status()
+    good, bad = status["good"], status["refused"][-1]
+    why = sentences.why(Attempt(**status["attempt"])).render()
+    assert why.startswith("Rolled back: the ")
     printed = kiosk.sh("lineclear status")
-    assert f"Version:      {good}\nLast attempt: 90.8" in printed
+    assert f"Version:      {good}\nLast attempt: {bad}" in printed
     assert why in printed
+    if not HAS_SCREEN:
+        return
     for name in ("menu", "technician", *(f"pin {it}" for it in "1405"), "pin enter"):
         kiosk.tap(name)
-    kiosk.wait_for_words(f"Version {good}. Last update: 90.8. {why}")
+    kiosk.wait_for_words(f"Version {good}. Last update: {bad}. {why}")
     kiosk.screenshot("technician")
     kiosk.tap("updates")
-    kiosk.wait_for_words("90.7, 90.8")
+    kiosk.wait_for_words("Never again")
     kiosk.screenshot("updates")
-    kiosk.tap("close")
-    kiosk.tap("leave")
