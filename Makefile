@@ -8,7 +8,7 @@ export PIP_QUIET := 1
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
 export PATH := $(PATH):$(HOME)/.cargo/bin
 
-.PHONY: run test lint prove bench wheel-test image test-image pictures sounds
+.PHONY: run test lint prove prove-faults bench wheel-test image test-image pictures sounds
 .PHONY: run-packages test-packages lint-packages image-packages qemu-packages
 
 ## Start the kiosk. Pass options like this: make run ARGS=--demo
@@ -34,6 +34,11 @@ prove: .venv/built
 	cargo run --locked --release -q -p lineclear-proof -- $(DRILLS)/examples
 	cargo run --locked --release -q -p lineclear-proof --features mutants -- $(DRILLS)/mutants
 	$(BIN)/python -m tests.replay_proof $(DRILLS)
+
+## The same proof with any one fault, and that each wrong-side fault breaks it.
+prove-faults: .venv/built
+	cargo run --locked --release -q -p lineclear-proof -- $(DRILLS)/faults --faults
+	$(BIN)/lineclear drill $(DRILLS)/faults/*.drill >/dev/null
 
 bench: .venv/tools test-packages
 	$(BIN)/python -m tests.bench $(ARGS)

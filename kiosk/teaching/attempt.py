@@ -42,7 +42,8 @@ class Attempt:
         keep: Callable[[Result], None],
     ) -> None:
         self._exercise, self.sitting, self._brief, self._keep = exercise, sitting, brief, keep
-        self._closing, self._beat_ms = closing, 0
+        self._closing, self._beat = closing, (-1, 0)
+        """The step at which a button was last worked, and when."""
         self.marker = Marker(exercise, sitting)
         self.examiner = Examiner(sitting.paper, sitting.end, lambda: self.marker.moment(still=True))
         exercise.clerk.on_duty = {sitting.end: sitting.trainee} if sitting.trainee else {}
@@ -77,7 +78,7 @@ class Attempt:
         if what == ["hand", "ticket"] and not (duty and duty.step == Do(done)):
             self._end_with(unplanned_ticket(end, exercise.shown, exercise.kind != "sge", now_ms))
         elif duty and end == duty.end and what[0] in ("press", "release", "contact"):
-            self._beat_ms = now_ms
+            self._beat = self.guide.cursor, now_ms
 
     def misspoke(self, duty: Duty, words: Text) -> None:
         """Take wrong words, and let anything come of them that the lesson says will."""
@@ -122,7 +123,7 @@ class Attempt:
         if duty is None or self._step != guide.cursor:
             return None
         if self._was_rung_unheard(duty):
-            return self._beat_ms + UNHEARD_MS
+            return self._beat[1] + UNHEARD_MS
         if exercise.person_is_ringing and not duty.deaf:
             return None
         if isinstance(duty.step, Wait):
@@ -138,7 +139,7 @@ class Attempt:
     def _was_rung_unheard(self, duty: Duty) -> bool:
         """A code that no bell gives truly is taken as rung once its button has been left alone."""
         exercise, ring = self._exercise, duty.step
-        rung = duty.deaf and self._beat_ms > self._since_ms and isinstance(ring, Ring)
+        rung = duty.deaf and self._beat[0] == self.guide.cursor and isinstance(ring, Ring)
         return rung and exercise.shown[duty.end or ""][bell_button(exercise.kind)] == "up"
 
     def tick(self, now_ms: int) -> bool:

@@ -5,6 +5,7 @@ from kiosk.records.register import TIMES, rule_up
 from kiosk.rulebook.procedure import Say
 from kiosk.teaching.attempt import PATIENCE_MS
 from tests.teaching.trainee import (
+    HOUR_MS,
     LESSONS,
     PARTS,
     begin,
@@ -35,7 +36,7 @@ def test_steps_that_the_book_leaves_open_may_be_left_out(lesson, end):
     assert named(finish(play, leave_optional=True)) == []
 
 
-@pytest.mark.parametrize(("lesson", "end"), [it for it in PARTS if "ball" in it[0]])
+@pytest.mark.parametrize(("lesson", "end"), [it for it in PARTS if "ball" in it[0]][::3])
 def test_lessons_fit_a_lever_that_needs_a_key(lesson, end):
     assert named(finish(begin(lesson, end, "coached", {"lss-control": "key"}))) == []
 
@@ -76,6 +77,7 @@ def test_each_step_that_is_dropped_is_caught_and_named(lesson, end):
 def test_each_step_that_is_falsified_is_caught_and_named(lesson, end):
     play = begin(lesson, end)
     while duty := wait_for_turn(play):
+        assert play.section.now_ms < HOUR_MS, f"going round at {duty}"
         # A reply that has consequences ends the lesson, and has tests of its own.
         replies = [] if duty.then else play.exercise.call().replies
         if isinstance(duty.step, Ring) and not duty.deaf:

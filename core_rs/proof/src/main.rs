@@ -68,9 +68,10 @@ struct Findings {
     unreached: Vec<&'static str>,
 }
 
-fn explore(case: Case) -> Findings {
+/// With a limit that is not 0, it gives up once it has tried that many states.
+fn explore(case: Case, limit: usize) -> Findings {
     let threads = std::thread::available_parallelism().map_or(1, usize::from);
-    let checker = Proof::new(case).checker().threads(threads);
+    let checker = Proof::new(case).checker().threads(threads).target_state_count(limit);
     let checker = checker.finish_when(HasDiscoveries::AnyFailures).spawn_bfs().join();
     let mut paths = checker.discoveries();
     let mut findings = Findings { states: checker.unique_state_count(), ..Findings::default() };
@@ -104,7 +105,7 @@ fn save(folder: Option<&Path>, title: &str, drill: &str) {
 fn check(drills: Option<&Path>) -> bool {
     let (mut holds, with_faults) = (true, std::env::args().any(|it| it == "--faults"));
     for case in cases(with_faults) {
-        let (started, findings) = (Instant::now(), explore(case));
+        let (started, findings) = (Instant::now(), explore(case, 0));
         let passed = findings.failures.is_empty() && findings.unreached.is_empty();
         let (verdict, seconds) = (if passed { "holds" } else { "FAILS" }, started.elapsed());
         let (name, states) = (case.title(), findings.states);
@@ -128,7 +129,7 @@ fn wrong_side_faults_are_unsafe(drills: Option<&Path>) -> bool {
     for make in MAKES {
         for fault in Fault::of(make.kind).into_iter().filter(|it| it.is_wrong_side()) {
             let case = make.with(Trouble::Only(fault));
-            let found = explore(case).failures.into_iter().next();
+            let found = explore(case, 0).failures.into_iter().next();
             let broken = found.as_ref().map_or("NOTHING, which is wrong", |it| it.0);
             println!("{:<45} breaks: {broken}", case.title());
             found.iter().for_each(|it| save(drills, &case.title(), &it.1));

@@ -45,19 +45,31 @@ fn interlocks(root: &Path, folder: &Path) -> Vec<(String, u32)> {
     found
 }
 
+/// Whether it is worth looking in this case for a lock of this file.
+fn can_reach(case: &Case, file: &str) -> bool {
+    let equipped = case.trouble != Trouble::None;
+    match file.strip_prefix("instrument/").and_then(|it| it.strip_suffix(".rs")) {
+        Some("single_line") => !equipped && case.kind != Kind::Sge,
+        Some(make) => !equipped && case.kind.to_string().starts_with(make),
+        None => equipped || file != "post.rs",
+    }
+}
+
 pub fn check(drills: Option<&Path>) -> bool {
     let root = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../core/src");
     let sites = interlocks(&root, &root);
     let mut caught = 0;
     for (file, line) in &sites {
         remove(file, *line);
-        let own =
-            |case: &Case| file.contains(case.kind.to_string().split('-').next().unwrap_or(""));
-        let shared = !CASES.iter().any(own);
-        let mut cases = CASES.iter().filter(|case| shared || own(case));
-        match cases.find_map(|&case| explore(case).failures.into_iter().next()) {
+        let started = std::time::Instant::now();
+        let cases = || CASES.iter().filter(|case| can_reach(case, file));
+        // Most show within a few moves on some instrument, so each gets a short look first.
+        let mut looks =
+            [20_000, 400_000, 0].into_iter().flat_map(|n| cases().map(move |it| (it, n)));
+        match looks.find_map(|(&case, limit)| explore(case, limit).failures.into_iter().next()) {
             Some((property, drill)) => {
-                println!("caught    {file}:{line}  {property}");
+                let seconds = started.elapsed().as_secs_f32();
+                println!("caught {seconds:>5.1} s  {file}:{line}  {property}");
                 save(drills, &format!("{file} {line}"), &drill);
                 caught += 1;
             }
