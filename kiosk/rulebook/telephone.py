@@ -167,7 +167,10 @@ class Conversation:
         if form and not form.issued and wanted != (form.name, form.end):
             form.issued = True
             words = text("{form} No. {n} issued.", form=FORMS[form.name].number, n=form.serial)
-            for line in form.lines[:2]:
+            lines = form.lines[:2]
+            if form.name in ("message", "reply"):
+                words = text("{line}.", line=lines.pop(0)) if lines else words
+            for line in lines:
                 words = text("{before} {line}.", before=words, line=line)
             self._clerk.remark(words, [form.end])
             self._clerk.forms.append(form)

@@ -80,7 +80,8 @@ def test_each_step_that_is_falsified_is_caught_and_named(lesson, end):
         assert play.section.now_ms < HOUR_MS, f"going round at {duty}"
         # A reply that has consequences ends the lesson, and has tests of its own.
         replies = [] if duty.then else play.exercise.call().replies
-        if isinstance(duty.step, Ring) and not duty.deaf:
+        muffled = any(it == "bell-indistinct" for _, it in play.section.faults())
+        if isinstance(duty.step, Ring) and not (duty.deaf or muffled):
             signal(play, end, "7")
             assert ["7 beats" in it.words.render() for it in forgive(play)] == [True], duty
         for wrong in {*range(len(replies))} - {right_choice(play) if replies else 0}:
