@@ -11,7 +11,7 @@ def press(kiosk, pad, keys):
 
 def test_an_exam_is_sat_written_up_replayed_and_saved_to_a_stick(tmp_path):
     (stick := tmp_path / "stick").mkdir()
-    with running(tmp_path, "--speed", 10, settings=f'[instructor]\nsave-to = "{stick}"\n') as kiosk:
+    with running(tmp_path, "--speed", 20, settings=f'[instructor]\nsave-to = "{stick}"\n') as kiosk:
         for name in ("lessons", "lesson neale-ball-send", "mode exam", "script"):
             kiosk.tap(name)
         press(kiosk, "key", "राम")
@@ -20,11 +20,9 @@ def test_an_exam_is_sat_written_up_replayed_and_saved_to_a_stick(tmp_path):
         assert not {"hint", "home", "menu"} & set(kiosk.seen["hotspots"])
         assert not kiosk.seen["glow"]
         kiosk.tap("X lss-lever")
-        kiosk.tap("register")
-        while not kiosk.says("Train 1 of 1"):
-            kiosk.tap("show-me")
+        kiosk.until(lambda: kiosk.says("^Finish the register") or kiosk.tap("show-me"), 120)
+        kiosk.wait_for("Train 1 of 1")
         for digits in ("58113", "58131"):
-            kiosk.until(lambda: "write train" in kiosk.seen["hotspots"] or kiosk.tap("show-me"))
             press(kiosk, "write", ["train", *digits, "enter"])
             kiosk.wait_for(f"Train: {digits}")
         kiosk.tap("register")
@@ -32,7 +30,7 @@ def test_an_exam_is_sat_written_up_replayed_and_saved_to_a_stick(tmp_path):
         for name in ("hand-in", "yes"):
             kiosk.tap(name)
         kiosk.wait_for("^Failed: an unsafe act")
-        kiosk.wait_for("UNSAFE")
+        kiosk.wait_for("^The instrument stopped you")
         kiosk.tap("fault 1")
         kiosk.wait_for("^Replay")
         for name in ("back", "instructor"):
