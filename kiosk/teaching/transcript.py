@@ -84,7 +84,7 @@ def _register(play: Rehearsal, end: str, say: Callable[[str], None]) -> None:
 def transcribe_all(lessons: Sequence[Lesson], seed: int, say: Callable[[str], None]) -> int:
     """The same for each, in order but on every core, and count those with full marks."""
     if len(lessons) == 1:
-        return transcribe(lessons[0], seed, say)
+        return int(transcribe(lessons[0], seed, say))
     full = 0
     with ProcessPoolExecutor(min(len(os.sched_getaffinity(0)), _MOST_CORES)) as pool:
         for passed, words in pool.map(partial(_written_out, seed=seed), lessons, chunksize=12):
