@@ -31,7 +31,15 @@ def take_a_step(kiosk):
             kiosk.xdotool("mousemove", 400, 60, "sleep", 0.1, "mouseup", 1)
             kiosk.holding = False
         _work(kiosk, targets)
-    kiosk.until(lambda: (kiosk.says(r"Step \d+") or [""])[0] != before or asked() != targets, 10)
+
+    def moved_on():
+        return (kiosk.says(r"Step \d+") or [""])[0] != before or asked() != targets
+
+    # A busy computer can stretch a gap into a pause. The coach then asks for the code again.
+    give_up_at = time.monotonic() + 5
+    kiosk.until(
+        lambda: moved_on() or (time.monotonic() > give_up_at and kiosk.says("^That was")), 15
+    )
 
 
 def _reply(kiosk, replies):
