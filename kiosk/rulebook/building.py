@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from kiosk._core import Section
-from kiosk.errors import FileError
+from kiosk.errors import FileError, LineClearError
 from kiosk.rulebook.builder import Builder
 from kiosk.rulebook.mishaps import with_failure
 from kiosk.rulebook.procedure import Procedure, phase
@@ -33,5 +33,10 @@ def build(
     )
     procedure = procedure.having(builder.duties, builder.shown)
     while surprises := [n for n, it in enumerate(procedure.duties) if it.is_surprise]:
-        procedure = with_failure(procedure, surprises[0], None, not source.ends_on_paper)
+        try:
+            procedure = with_failure(procedure, surprises[0], None, not source.ends_on_paper)
+        except LineClearError as error:
+            cure = "Move the fault, or write its steps yourself with handled = true."
+            why = f"on {kind}, a fault cannot be worked round ({error}). {cure}"
+            raise FileError(source.path, None, why) from None
     return procedure

@@ -50,7 +50,7 @@ def with_failure(procedure: Procedure, at: int, fault: Action | None, whole: boo
 def _replay(builder: Builder, duties: Iterable[Duty]) -> None:
     for duty in duties:
         if wrong := builder.take(duty):
-            raise LineClearError(f"After this fault, a later step cannot be done: {wrong}.")
+            raise LineClearError(f"of a later step, {wrong}")
 
 
 def _seen(shown: Shown) -> list[str]:

@@ -1,11 +1,12 @@
 """Every lesson: those that are shipped, and an instructor's own."""
 
 import random
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
-from kiosk._core import KINDS, Section
+from kiosk._core import KINDS
 from kiosk.drills.steps import Do
 from kiosk.errors import FileError, LineClearError
 from kiosk.language import Text, text
@@ -82,9 +83,10 @@ def _with_a_fault(shift: Procedure, kind: str, seed: int) -> Procedure:
     faults = [it for it in vocabulary(kind).unusual if it.startswith("fault")]
     while True:
         fault, at = action(kind, chance.choice(faults)), chance.randrange(len(shift.duties) // 2)
-        if Section(kind).refusal(fault) is None:
-            given = Duty(Do(fault), shift.duties[at].sender, shift.duties[at].rule)
-            duties = (*shift.duties[:at], given, *shift.duties[at:])
+        given = Duty(Do(fault), shift.duties[at].sender, shift.duties[at].rule)
+        duties = (*shift.duties[:at], given, *shift.duties[at:])
+        # A fault of equipment that the section lacks is refused, and another is drawn.
+        with suppress(LineClearError):
             troubled = with_failure(replace(shift, duties=duties), at, None, True)
             if any(it.suspended for it in troubled.duties):
                 return troubled

@@ -88,7 +88,10 @@ class Tutor(Exercise):
 
     def _open(self, sitting: Sitting, cursor: int) -> None:
         lesson = self._find_lesson(sitting.lesson)
-        procedure = self._procedure(sitting, lesson)
+        try:
+            procedure = self._procedure(sitting, lesson)
+        except LineClearError:
+            procedure = None
         if not procedure or sitting.steps not in (0, len(procedure.duties)):
             log.warning("lesson dropped, since its file has gone or changed", lesson=sitting.lesson)
             self.leave()

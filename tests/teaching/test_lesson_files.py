@@ -39,12 +39,21 @@ def own(folder, step='"X bell 1"', name="mine.toml", encoding="utf-8", newline="
         ('{ include = "unlok" }', "unlock"),
         ('{ do = "X bell 1", whi = "" }', "why"),
         ('{ do = "X say A.", wrong = ["B", "C", "D"] }', "only two"),
+        ('"fault X token-lost"', "a fault of this instrument"),
+        ('{ do = "X bell 1", if = "X handel tgt" }', "Did you mean 'handle'"),
         ('"section sge"', "a step that a procedure can have"),
     ],
 )
 def test_a_mistake_is_named_with_its_line(tmp_path, step, told):
     with pytest.raises(LineClearError, match=rf"mine.toml:7: .*{re.escape(told)}"):
         check_lesson(own(tmp_path, step))
+
+
+def test_a_fault_in_an_instructors_lesson_brings_its_own_steps_or_is_explained(tmp_path):
+    (lesson,) = check_lesson(own(tmp_path, '"fault X seal-broken"'))
+    assert any(it.suspended for it in lesson.build("X").duties)
+    with pytest.raises(LineClearError, match=r"other.toml: .*not-fitted.*Move the fault"):
+        check_lesson(own(tmp_path, '"fault X miscount"', "other.toml"))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])

@@ -31,7 +31,12 @@ const MAKES: [Case; 4] = [
     Case::new(Kind::Sge, &[]),
 ];
 
-fn cases(with_faults: bool) -> Vec<Case> {
+const POSTS: [Case; 2] = [
+    Case::new(Kind::Sge, &[("equipment", "ib-analogue")]),
+    Case::new(Kind::Sge, &[("equipment", "ib-digital")]),
+];
+
+fn sound_cases() -> Vec<Case> {
     let keyed = &[("lss-control", "key")];
     let mut cases = vec![
         Case::new(Kind::NealeBall, &[]),
@@ -41,22 +46,20 @@ fn cases(with_faults: bool) -> Vec<Case> {
         Case::new(Kind::NealeBall, &[("tokens", "1,0")]),
     ];
     cases.extend(&MAKES[1..]);
-    let posts = [
-        Case::new(Kind::Sge, &[("equipment", "ib-analogue")]),
-        Case::new(Kind::Sge, &[("equipment", "ib-digital")]),
-    ];
+    // A counter is reset only after a miscount, so that much trouble belongs to a post.
+    cases.extend(POSTS.map(|it| it.with(Trouble::Only(Fault::Miscount))));
+    cases
+}
+
+fn faulty_cases() -> Vec<Case> {
     let counted = [
         Case::new(Kind::NealeBall, &[("tokens", "1,1"), ("equipment", "axle-preparatory")]),
         Case::new(Kind::NealeBall, &[("tokens", "1,1"), ("equipment", "axle-co-operative")]),
         Case::new(Kind::NealeBall, &[("tokens", "1,1"), ("equipment", "axle-alone")]),
     ];
-    cases.extend(posts.iter().chain(&counted).map(|it| it.with(Trouble::Only(Fault::Miscount))));
-    if with_faults {
-        let keyed = Case::new(Kind::NealeBall, &[("tokens", "1,1"), ("lss-control", "key")]);
-        let sound = [keyed].into_iter().chain(MAKES).chain(posts);
-        return sound.map(|it| it.with(Trouble::RightSide)).collect();
-    }
-    cases
+    let keyed = Case::new(Kind::NealeBall, &[("tokens", "1,1"), ("lss-control", "key")]);
+    let any = [keyed].into_iter().chain(MAKES).chain(POSTS).map(|it| it.with(Trouble::RightSide));
+    any.chain(counted.map(|it| it.with(Trouble::Only(Fault::Miscount)))).collect()
 }
 
 /// What one exploration found, as properties with their drills.
@@ -104,7 +107,7 @@ fn save(folder: Option<&Path>, title: &str, drill: &str) {
 #[cfg_attr(feature = "mutants", allow(dead_code))]
 fn check(drills: Option<&Path>) -> bool {
     let (mut holds, with_faults) = (true, std::env::args().any(|it| it == "--faults"));
-    for case in cases(with_faults) {
+    for case in if with_faults { faulty_cases() } else { sound_cases() } {
         let (started, findings) = (Instant::now(), explore(case, 0));
         let passed = findings.failures.is_empty() && findings.unreached.is_empty();
         let (verdict, seconds) = (if passed { "holds" } else { "FAILS" }, started.elapsed());
