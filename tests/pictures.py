@@ -25,7 +25,7 @@ def main(folder):
         kiosk.wait_for("^Send a train")
         while not kiosk.says("^Pick up the token"):
             take_a_step(kiosk)
-        kiosk.until(lambda: kiosk.says("TRAIN SIGNAL REGISTER"))
+        kiosk.until(lambda: not kiosk.says("^Block telephone"))
         kiosk.screenshot(PICTURES / "neale.png")
         for name in ("menu", "lessons", "tab sge", "lesson sge-send", "mode exam", "key 7", "done"):
             kiosk.tap(name)

@@ -17,10 +17,10 @@ TAP_S, LONG_PRESS_S = 0.35, 0.8
 
 _INSTRUMENT_LEFT = 155
 _PLACES = {
-    "daido": {"glass": "170 92", "seal": "36 236"},
-    "podanur": {"glass": "170 92", "seal": "30 214"},
+    "daido": {"glass": "170 92", "seal": "84 410"},
+    "podanur": {"glass": "170 92", "seal": "134 158"},
     "sge": {"glass": "170 80", "seal": "250 276"},
-    "neale": {"glass": "170 112", "seal": "76 74"},
+    "neale": {"glass": "170 112", "seal": "286 190"},
 }
 _NEVER_LEFT_DOWN = ("panel-lamp", "ib-pb1", "ib-pb2", "ib-ack")
 
