@@ -276,15 +276,16 @@ impl Interlock {
         outward: Ends<Faults>,
         out: &mut Readout,
     ) {
-        if earlier == Some(self) {
-            return;
-        }
         let frame = &self.frame;
         let plain = frame.is_plain() && earlier.is_some_and(|it| it.frame.is_plain());
         self.show_end(End::X, earlier, outward[End::X], out);
         self.show_end(End::Y, earlier, outward[End::Y], out);
         if !plain {
             self.show_unusual(outward, out);
+        } else if earlier.is_some_and(|it| {
+            it.frame.trains == frame.trains && it.frame.vehicles == frame.vehicles
+        }) {
+            return;
         }
         let trains = |end| frame.trains[end].saturating_add(frame.posts[end].trains);
         let vehicles = u8::from(frame.vehicles[End::X]) + u8::from(frame.vehicles[End::Y]);

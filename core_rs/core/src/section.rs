@@ -42,6 +42,17 @@ struct State {
     resets: Ends<u32>,
     ledger: Ledger,
     outward: Outward,
+    #[serde(skip)]
+    stale: Stale,
+}
+
+/// What has changed since the readout was last brought up to date.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+struct Stale {
+    /// The interlock as the readout has it, if it has since moved.
+    shown: Option<Interlock>,
+    counts: bool,
+    everything: bool,
 }
 
 /// A block section. The same actions at the same times always give the same state.
@@ -87,12 +98,14 @@ impl Section {
             resets: Ends::default(),
             ledger: Ledger::new(settings.tokens),
             outward: Outward::default(),
+            stale: Stale::default(),
         })
     }
 
     fn showing(state: State) -> Section {
         let mut section = Section { state, readout: Readout::default() };
-        section.report(None, Ok(()));
+        section.state.stale.everything = true;
+        section.report(Ok(()));
         section
     }
 
@@ -143,24 +156,30 @@ impl Section {
 
     /// Let time pass. Time never runs backwards: an earlier time counts as the latest one.
     pub fn advance(&mut self, now_ms: u64) -> Outcome {
-        let shown = self.state.interlock;
         self.state.advance(now_ms);
-        self.report(Some(&shown), Ok(()))
+        self.report(Ok(()))
     }
 
     /// Let time pass, then do one action.
     pub fn apply(&mut self, now_ms: u64, action: Action) -> Outcome {
-        let shown = self.state.interlock;
         self.state.advance(now_ms);
         let verdict = self.state.act(action);
-        let afresh = matches!(action, Action::Fault(..) | Action::Repair);
-        self.report((!afresh).then_some(&shown), verdict)
+        self.report(verdict)
     }
 
-    fn report(&mut self, shown: Option<&Interlock>, verdict: Verdict) -> Outcome {
-        self.state.interlock.show_over(shown, self.state.outward.faults, &mut self.readout);
-        self.state.show(&mut self.readout);
-        let changes = self.readout.take_changes();
+    #[inline]
+    fn report(&mut self, verdict: Verdict) -> Outcome {
+        let (state, out) = (&mut self.state, &mut self.readout);
+        let Stale { shown, counts, everything } = &state.stale;
+        if *everything || shown.is_some() {
+            let earlier = shown.as_ref().filter(|_| !everything);
+            state.interlock.show_over(earlier, state.outward.faults, out);
+        }
+        if *everything || *counts {
+            state.show(out);
+        }
+        (state.stale.shown, state.stale.counts, state.stale.everything) = (None, false, false);
+        let changes = out.take_changes();
         Outcome { refusal: verdict.err(), changes, deadline_ms: self.deadline_ms() }
     }
 }
@@ -174,8 +193,12 @@ impl State {
     fn deadline_ms(&self) -> Option<u64> {
         let [x, y] = &self.bells.0;
         let [cancel, exchange] = self.timers_ms;
-        let wires = [x.due_ms, y.due_ms, self.contacts.due_ms(), self.outward.stray_ms];
-        wires.into_iter().chain([cancel, exchange]).flatten().min()
+        let sooner = |a: Option<u64>, b: Option<u64>| match (a, b) {
+            (Some(a), Some(b)) => Some(a.min(b)),
+            _ => a.or(b),
+        };
+        let (bells, timers) = (sooner(x.due_ms, y.due_ms), sooner(cancel, exchange));
+        sooner(sooner(bells, timers), sooner(self.contacts.due_ms(), self.outward.stray_ms))
     }
 
     fn advance(&mut self, now_ms: u64) {
@@ -188,6 +211,7 @@ impl State {
     }
 
     fn fire(&mut self, due_ms: u64) {
+        self.stale.counts = true;
         for bell in self.bells.0.iter_mut().filter(|bell| bell.due_ms == Some(due_ms)) {
             bell.complete(due_ms);
         }
@@ -199,7 +223,7 @@ impl State {
         }
         for &timer in Timer::ALL {
             if self.timers_ms[timer as usize].take_if(|&mut at_ms| at_ms == due_ms).is_some() {
-                self.enter(self.interlock.expire(timer));
+                self.enter(&self.interlock.expire(timer));
             }
         }
         while let Some((end, button)) = self.contacts.settled(due_ms) {
@@ -220,7 +244,9 @@ impl State {
         match action {
             Action::Release(end, button) => self.contacts.release(end, button),
             Action::Handle(end, _) => self.jerk(end.far()),
-            Action::Board(end, hung) => self.outward.boards[end] = hung,
+            Action::Board(end, hung) => {
+                (self.outward.boards[end], self.stale.counts) = (hung, true)
+            }
             Action::Restock(true) => self.ledger.renew(),
             Action::Fault(end, fault, comes) if fault.is_outward() => {
                 self.outward.faults[end].put(fault, comes);
@@ -235,22 +261,27 @@ impl State {
             }
             _ => {}
         }
-        self.enter(after);
+        self.stale.everything |= matches!(action, Action::Fault(..) | Action::Repair);
+        if after != self.interlock {
+            self.enter(&after);
+        }
         Ok(())
     }
 
     fn jerk(&mut self, end: End) {
         let moves = !self.has(end, Fault::NeedleStuck) && !self.has(end, Fault::WireCut);
         self.jerks[end] = self.jerks[end].wrapping_add(moves.into());
+        self.stale.counts = true;
     }
 
     /// Move to a new state of the interlock, and make everything that counts or times follow it.
-    fn enter(&mut self, after: Interlock) {
-        let before = std::mem::replace(&mut self.interlock, after);
+    fn enter(&mut self, after: &Interlock) {
+        let before = &self.interlock;
         let bell = self.settings.kind.bell();
         for &end in End::ALL {
             match (before.is_down(end, bell), after.is_down(end, bell)) {
                 (false, true) => {
+                    self.stale.counts = true;
                     self.bells[end].complete(self.now_ms);
                     let within_code = self.bells[end.far()].due_ms.is_some();
                     let missed = self.outward.misses_beat(end.far(), within_code);
@@ -262,16 +293,18 @@ impl State {
                 _ => {}
             }
             let pulses = before.counting(end).into_iter().zip(after.counting(end));
-            let counts = !self.outward.faults[end].has(Fault::CounterStuck);
             for (count, (was, is)) in self.counters[end].iter_mut().zip(pulses) {
-                *count = count.wrapping_add(u32::from(is && !was && counts));
+                if is && !was && !self.outward.faults[end].has(Fault::CounterStuck) {
+                    (*count, self.stale.counts) = (count.wrapping_add(1), true);
+                }
             }
-            if after.is_resetting(end) && !before.is_resetting(end) {
-                self.resets[end] = self.resets[end].wrapping_add(1);
+            if !after.frame.is_plain() && after.is_resetting(end) && !before.is_resetting(end) {
+                (self.resets[end], self.stale.counts) = (self.resets[end].wrapping_add(1), true);
             }
         }
         if after.tally() != before.tally() {
             self.ledger.follow(after.tally());
+            self.stale.counts = true;
         }
         for (timer, delay_ms) in
             [(Timer::Cancel, self.settings.cancel_delay_ms), (Timer::Exchange, EXCHANGE_MS)]
@@ -281,6 +314,10 @@ impl State {
                 .is_timing(timer)
                 .then(|| due_ms.unwrap_or(self.now_ms.saturating_add(delay_ms)));
         }
+        if self.stale.shown.is_none() {
+            self.stale.shown = Some(self.interlock);
+        }
+        self.interlock = *after;
     }
 
     fn show(&self, out: &mut Readout) {
