@@ -17,7 +17,7 @@ run: .venv/built
 
 test: .venv/tools test-packages
 	cargo test --locked -p lineclear-core
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist worksteal
 
 lint: .venv/tools lint-packages
 	$(BIN)/ruff check .
