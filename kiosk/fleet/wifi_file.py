@@ -9,6 +9,11 @@ from kiosk.tomlfile import Document
 FORMAT = 1
 
 
+def _is_unicode(path: Path) -> bool:
+    saved = path.read_bytes()
+    return b"\0" in saved or saved.decode(errors="ignore").encode() == saved
+
+
 def read_wifi(path: Path) -> str:
     """wpa_supplicant's file, or nothing if no network is named. People's words go in as hex."""
     document = Document(path)
@@ -17,6 +22,9 @@ def read_wifi(path: Path) -> str:
     name, password = root.get("name", "").encode(), root.get("password", "")
     country = root.get("country", "IN").strip().upper()
     is_key = re.fullmatch(r"[0-9A-Fa-f]{64}", password)
+    if not (name.isascii() and password.isascii()) and not _is_unicode(path):
+        key = "password" if name.isascii() else "name"
+        root.fault(key, "these letters cannot be read for certain. Save the file as UTF-8.")
     if len(name) > 32:
         root.fault("name", "a network's name is at most 32 bytes. Check it.")
     if password and root.raw("name") in (None, ""):

@@ -43,6 +43,13 @@ def test_a_networks_name_and_password_stay_text(tmp_path):
     assert "ssid=61220a7d0a783d31\nscan_ssid=1\nkey_mgmt=NONE\n" in odd
 
 
+def test_a_networks_name_is_not_guessed_from_an_old_code_page(tmp_path):
+    line = 'name = "Кабина"'
+    assert "Кабина".encode().hex() in read_wifi(written(tmp_path, "a", line.encode("utf-16")))
+    with pytest.raises(FileErrors, match="Save the file as UTF-8"):
+        read_wifi(written(tmp_path, "a", line.encode("cp1251")))
+
+
 def test_an_address_stays_one_word(tmp_path):
     path = written(tmp_path, "updates.toml", r'source = "HTTP://example.org:81/a b/$x\\"')
     assert read_updates(path).source == "http://example.org:81/a%20b/%24x%5C"
