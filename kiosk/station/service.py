@@ -67,8 +67,6 @@ def serve_station(places: Places, stopper: Stopper) -> None:
 
 def serve_screen(places: Places) -> None:
     """Wait for a display, and then be the screen."""
-    from kiosk.station.screen_process import screen_command, screen_environment
-
     settings = settings_in_use(places).value
     if not settings.display.fitted:
         notify(READY=1, STATUS="This kiosk has no screen.")
@@ -77,6 +75,8 @@ def serve_screen(places: Places) -> None:
         notify(STATUS="No display is connected.", EXTEND_TIMEOUT_USEC=90_000_000)
         time.sleep(1)
     notify(STATUS="")
+    from kiosk.station.screen_process import screen_command, screen_environment
+
     whole = replace(settings, display=replace(settings.display, fullscreen=True))
     *_, module, brief = screen_command(whole, places.data, os.getppid())
     # The screen has nothing to put away, so SIGTERM may end it at once.

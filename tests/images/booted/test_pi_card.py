@@ -11,6 +11,7 @@ from images.card import MIB
 from images.debian import mirrors
 from images.wheel import own_version
 from kiosk.fleet.releases import Release
+from tests.images.booted.kiosk import SETTINGS
 from tests.images.booted.machine import boot_partition, run
 
 ARCHITECTURE = "arm64"
@@ -78,6 +79,7 @@ def test_nothing_of_the_building_computer_and_no_private_key_is_in_the_images(tm
 
 @pytest.fixture(scope="module")
 def kiosk(flashed):
+    flashed.save("settings.toml", SETTINGS)
     flashed.switch_on()
     flashed.wait_until_working(RELEASE.version)
     return flashed
@@ -108,10 +110,11 @@ def test_lgpio_drives_a_pin_with_the_stations_own_rights(kiosk):
 
 
 def test_the_drivers_for_the_pis_card_display_and_wifi_are_there(kiosk):
-    early = kiosk.sh("lsinitramfs /boot/firmware/a/initrd.img; cat /lib/modules/*/modules.builtin")
+    early = kiosk.sh("cat /lib/modules/*/modules.builtin")
+    early += kiosk.sh("lsinitramfs /boot/firmware/a/initrd.img")
     for module in ("sdhci-iproc", "mmc_block", "gpio-regulator", "fixed", "ext4"):
         assert f"/{module}.ko" in early
     kiosk.sh("modinfo -n vc4 v3d bcm2835_wdt genet brcmfmac hid-multitouch xhci-pci exfat")
     kiosk.sh("cd /lib/firmware/brcm; ls -L brcmfmac43455-sdio.bin *43455*,4-model-b.txt")
-    pid = kiosk.sh("systemctl show --value -p MainPID lineclear-screen")
+    pid = kiosk.sh("systemctl show --value -p MainPID lineclear-station")
     kiosk.sh(f"cd /proc/{pid}/root/usr/lib/*/dri; ls vc4_dri.so v3d_dri.so")
