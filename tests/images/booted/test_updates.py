@@ -53,7 +53,7 @@ def test_an_update_from_a_server_waits_until_nobody_is_using_the_kiosk(kiosk, si
 
     def waits_while_touched():
         kiosk.touch(400, 20) if HAS_SCREEN else kiosk.ask({"do": "ask", "what": "hint"})
-        time.sleep(3)
+        time.sleep(15)
         return kiosk.status()["doing"] == "waiting"
 
     until(waits_while_touched, 1800, "the download")
