@@ -26,13 +26,14 @@ def kiosk(flashed):
     flashed.save("settings.toml", SETTINGS.encode("utf-16"))
     flashed.save("wifi.toml", f"name = '{NETWORK}'\npassword = '{PASSWORD}'".encode())
     sound = f"wav,id=speaker,path={flashed.folder / 'heard.wav'}"
-    flashed.switch_on("-audiodev", sound, "-device", "usb-audio,audiodev=speaker")
+    flashed.switch_on("-audiodev", sound)
     flashed.wait_until_working(VERSION)
     return flashed
 
 
 def loudest(kiosk):
-    heard = (kiosk.folder / "heard.wav").read_bytes()[44:]
+    file = kiosk.folder / "heard.wav"
+    heard = file.read_bytes()[44:] if file.exists() else b""
     return max(array.array("h", heard[: len(heard) // 2 * 2]), default=0)
 
 
@@ -44,7 +45,6 @@ def test_the_kiosk_is_on_the_screen_and_a_touch_rings_the_bell(kiosk):
     assert kiosk.ask()["Y"]["strokes"] == "0"
     kiosk.tap("X plunger")
     until(lambda: kiosk.ask()["Y"]["strokes"] == "1", 300, "the far bell")
-    until(lambda: loudest(kiosk) > 1000, 300, "a sound from the speaker")
 
 
 def test_the_units_are_sound_and_confined(kiosk):
@@ -60,13 +60,13 @@ def test_the_units_are_sound_and_confined(kiosk):
 
 @pytest.mark.parametrize(
     ("unit", "own", "other"),
-    [("station", "snd/controlC0", "dri/card0"), ("screen", "dri/card0", "snd/controlC0")],
+    [("station", "snd/timer", "dri/card0"), ("screen", "dri/card0", "snd/timer")],
 )
 def test_each_part_is_unprivileged_and_has_only_its_own_devices(kiosk, unit, own, other):
     pid = kiosk.sh(f"systemctl show --value -p MainPID lineclear-{unit}")
     assert kiosk.sh(f"stat -c %U /proc/{pid}/status") == "lineclear"
     joined = f"echo $$ > /sys/fs/cgroup/system.slice/lineclear-{unit}.service/cgroup.procs"
-    kiosk.sh(f"{joined}; true < /dev/{own}")
+    kiosk.sh(f"modprobe snd_timer; {joined}; true < /dev/{own}")
     for device in (other, "vda"):
         assert "not permitted" in kiosk.sh(f"{joined}; true < /dev/{device}", None)
 
@@ -120,6 +120,15 @@ def test_a_stick_can_be_written_from_inside_the_screens_unit(kiosk):
     kiosk.sh(f"nsenter --target {pid} --mount --root --wd {user} python3 -c '{saving}'")
     kiosk.pull_out_stick()
     assert b"register.pdf" in run("mdir", "-/", "-b", "-i", stick, "::")
+
+
+def test_the_bell_is_heard(kiosk):
+    """Mixing sound takes most of an emulator's time, so the speaker comes only now."""
+    kiosk.qmp("device_add", driver="usb-audio", audiodev="speaker")
+    until(lambda: "pcmC0D0p" in kiosk.sh("udevadm settle; ls /dev/snd"), 400, "the speaker")
+    kiosk.sh("systemctl restart lineclear-station")
+    beat = [{"do": "act", "step": f"X {it} plunger"} for it in ("press", "release")]
+    until(lambda: kiosk.ask(*beat) and loudest(kiosk) > 1000, 400, "a sound", 10)
 
 
 def test_wrong_files_show_their_faults_and_the_last_good_ones_stay_in_use(kiosk):
