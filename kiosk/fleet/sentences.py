@@ -32,6 +32,11 @@ def why(attempt: Attempt) -> Text:
     }.get(attempt.outcome, verbatim(attempt.outcome))
 
 
+def _in_full(attempt: Attempt) -> Text:
+    detail = attempt.detail.rstrip(".")
+    return text("{why} {detail}.", why=why(attempt), detail=detail) if detail else why(attempt)
+
+
 def _when(attempt: Attempt) -> str:
     return f"{datetime.fromtimestamp(attempt.at):%Y-%m-%d %H:%M}"
 
@@ -51,14 +56,12 @@ def rows(status: Status) -> list[tuple[Text, Text]]:
     attempt, look = status.attempt, status.look
     source = verbatim(status.source) if status.source else text("USB sticks only")
     tried = attempt and verbatim(", ".join(filter(None, [attempt.version, _when(attempt)])))
-    detail = next((it.detail for it in (attempt, look) if it and it.detail), "")
     found = [
         (text("Version"), verbatim(status.version) if status.version else text("None installed")),
         (text("Now"), _doing(status)),
         (text("Last attempt"), tried or text("None yet")),
-        (text("Result"), attempt and why(attempt)),
-        (text("Last look"), look and text("{when}. {why}", when=_when(look), why=why(look))),
-        (text("Detail"), verbatim(detail) if detail else None),
+        (text("Result"), attempt and _in_full(attempt)),
+        (text("Last look"), look and text("{when}. {why}", when=_when(look), why=_in_full(look))),
         (text("Never again"), verbatim(", ".join(status.refused)) if status.refused else None),
         (text("Source"), text("{source} ({channel})", source=source, channel=status.channel)),
         (text("Fleet key"), verbatim(status.key) if status.key else text("None, so no updates")),

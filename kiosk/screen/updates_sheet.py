@@ -10,7 +10,7 @@ from kiosk.screen.lettering import Label
 from kiosk.screen.scene import Box, Layer
 from kiosk.screen.widgets import Button, Sheet
 
-_ROWS, _PITCH = 9, 56
+_ROWS, _PITCH = 8, 56
 
 
 class UpdatesSheet(Sheet):
