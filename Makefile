@@ -35,9 +35,9 @@ prove: .venv/built
 	cargo run --locked --release -q -p lineclear-proof --features mutants -- $(DRILLS)/mutants
 	$(BIN)/python -m tests.replay_proof $(DRILLS)
 
-## The same proof with any one fault, and that each wrong-side fault breaks it.
+## The same proof with any one fault, and that each wrong-side fault breaks it. ARGS=--only=sge
 prove-faults: .venv/built
-	cargo run --locked --release -q -p lineclear-proof -- $(DRILLS)/faults --faults
+	cargo run --locked --release -q -p lineclear-proof -- $(DRILLS)/faults --faults $(ARGS)
 	$(BIN)/lineclear drill $(DRILLS)/faults/*.drill >/dev/null
 
 bench: .venv/tools test-packages

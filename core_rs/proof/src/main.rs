@@ -1,7 +1,8 @@
 //! Explores every reachable state of the shipped interlock. `docs/proof.md` says what it shows.
 //!
 //! Given a folder, it also saves there a drill for each thing that it found. With `--faults`
-//! after the folder, it explores each instrument with any one fault. Built with the
+//! after the folder, it explores each instrument with any one fault. `--only=KIND`
+//! keeps to one make. Built with the
 //! feature `mutants`, it instead removes each interlock in turn and checks that the proof fails.
 
 mod case;
@@ -107,7 +108,14 @@ fn save(folder: Option<&Path>, title: &str, drill: &str) {
 #[cfg_attr(feature = "mutants", allow(dead_code))]
 fn check(drills: Option<&Path>) -> bool {
     let (mut holds, with_faults) = (true, std::env::args().any(|it| it == "--faults"));
-    for case in if with_faults { faulty_cases() } else { sound_cases() } {
+    let only = std::env::args().find_map(|it| Some(it.strip_prefix("--only=")?.to_owned()));
+    let mut cases = if with_faults { faulty_cases() } else { sound_cases() };
+    cases.retain(|it| only.as_ref().is_none_or(|kind| it.kind.to_string().starts_with(kind)));
+    if cases.is_empty() {
+        eprintln!("--only names no instrument. Try neale, daido, podanur or sge.");
+        return false;
+    }
+    for case in cases {
         let (started, findings) = (Instant::now(), explore(case, 0));
         let passed = findings.failures.is_empty() && findings.unreached.is_empty();
         let (verdict, seconds) = (if passed { "holds" } else { "FAILS" }, started.elapsed());
