@@ -23,6 +23,8 @@ from kiosk.station.client import StationClient
 from kiosk.station.protocol import Brief
 
 REFRESH_S, _RESIZE_S, _LONGEST_FRAME_S = 1.0, 0.2, 0.05
+_DOZE_AFTER_S, _DOZING_FPS = 2.0, 25
+"""With nothing moving and nobody near, it looks for news and touches less often."""
 
 _KEYS = {code: name.removeprefix("numpad") for name, code in Keyboard.keycodes.items()}
 
@@ -38,6 +40,7 @@ class Screen:
         self._root = Widget()
         self._vitals = Vitals(window) if "NOTIFY_SOCKET" in os.environ else None
         self._stale, self._ready, self._used_at = True, False, 0.0
+        self._fps, self._busy_at = Clock._max_fps, time.monotonic()
         self._described: object = None
         self._describing = os.environ.get("LINECLEAR_LOG", "").lower() == "debug"
         window.title, window.clearcolor = "Line Clear", rgba(theme.NIGHT)
@@ -94,6 +97,10 @@ class Screen:
                 self._describe()
             if os.getppid() != self._brief.parent:
                 stopTouchApp()
+        self._busy_at = now if moving else self._busy_at
+        dozing = now - max(self._busy_at, self._used_at) > _DOZE_AFTER_S
+        # Kivy has no public way to change its rate once it runs.
+        Clock._max_fps = min(self._fps, _DOZING_FPS) if dozing else self._fps
         if self._vitals:
             self._vitals.tend(self._used_at)
         moving -= {step for step in list(moving) if not step(min(seconds, _LONGEST_FRAME_S))}
