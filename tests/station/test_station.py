@@ -172,10 +172,12 @@ def test_the_real_program_exports_as_it_runs_and_loses_nothing(tmp_path, linecle
     run = ["run", "--no-screen", "--demo", "--speed", "100", "--data-dir", folder]
     seen = []
     for _ in range(2):
+        # Only entries beyond all that the last run left show that this one has the folder.
+        left = len(_exported(lineclear, folder))
         with subprocess.Popen([*LINECLEAR, *map(str, run)]) as process:
             try:
                 before, give_up_at = seen, time.monotonic() + 60
-                while len(seen := _exported(lineclear, folder)) < len(before) + 10:
+                while len(seen := _exported(lineclear, folder)) < left + 10:
                     assert time.monotonic() < give_up_at
                 assert "already running" in lineclear(*run).stderr
             finally:
