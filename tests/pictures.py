@@ -6,7 +6,7 @@ from pathlib import Path
 
 from kiosk.settings import example
 from tests.end_to_end.kiosk import LINECLEAR, running
-from tests.end_to_end.visitor import finish_the_task, open_lesson, take_a_step
+from tests.end_to_end.visitor import finish_the_task, open_lesson, work_until
 
 PICTURES = Path(__file__).parents[1] / "docs" / "pictures"
 
@@ -23,8 +23,7 @@ def main(folder):
             kiosk.wait_for(f"^{task}")
             finish_the_task(kiosk)
         kiosk.wait_for("^Send a train")
-        while not kiosk.says("^Pick up the token"):
-            take_a_step(kiosk)
+        work_until(kiosk, "^Pick up the token")
         kiosk.until(lambda: not kiosk.says("^Block telephone"))
         kiosk.screenshot(PICTURES / "neale.png")
         for name in ("menu", "lessons", "tab sge", "lesson sge-send", "mode exam", "key 7", "done"):
@@ -35,8 +34,7 @@ def main(folder):
         kiosk.screenshot(PICTURES / "result.png")
         kiosk.tap("back")
         open_lesson(kiosk, "daido", "seal-broken", "coached")
-        while not kiosk.says("^Hand the written"):
-            take_a_step(kiosk)
+        work_until(kiosk, "^Hand the written")
         kiosk.screenshot(PICTURES / "ticket.png")
 
 

@@ -1,7 +1,7 @@
 import csv
 
 from tests.end_to_end.kiosk import running
-from tests.end_to_end.visitor import open_lesson, take_a_step
+from tests.end_to_end.visitor import open_lesson, take_a_step, work_until
 
 
 def press(kiosk, pad, keys):
@@ -73,8 +73,7 @@ def test_an_instructors_fault_sends_a_visitors_train_on_paper(tmp_path):
         for name in ("faults", "fault glass-broken"):
             kiosk.tap(name)
         kiosk.wait_for("Look the instrument over")
-        while not kiosk.says("^Hand the written authority"):
-            take_a_step(kiosk)
+        work_until(kiosk, "^Hand the written authority")
         kiosk.wait_for("^Paper Line Clear Ticket: Up")
         kiosk.tap("X ticket")
         kiosk.wait_for("A train is on its way")
@@ -98,8 +97,7 @@ def test_an_ib_panel_is_worked_by_touch(tmp_path):
     with running(tmp_path, "--speed", 15) as kiosk:
         kiosk.tap("lessons")
         open_lesson(kiosk, "sge", "ib-analogue-reset", "coached")
-        while not kiosk.says("^Press PB2"):
-            take_a_step(kiosk)
+        work_until(kiosk, "^Press PB2")
         kiosk.wait_for("^OCCUPIED")
         kiosk.tap("X ib-pb2")
         kiosk.wait_for("^CLEAR$")

@@ -3,7 +3,7 @@
 import time
 
 
-def take_a_step(kiosk):
+def take_a_step(kiosk, short_of=None):
     """Do the one thing that is asked for, and wait for the screen to move on."""
 
     def asked():
@@ -15,7 +15,7 @@ def take_a_step(kiosk):
         return replies or seen["glow"] or skip
 
     targets = kiosk.until(lambda: asked() or kiosk.says("Well worked|line is closed|^Faults"))
-    if not isinstance(targets, list):
+    if not isinstance(targets, list) or (short_of and kiosk.says(short_of)):
         return
     before = kiosk.says(r"Step \d+")[0]
     if " reply " in targets[0]:
@@ -71,6 +71,15 @@ def _work(kiosk, targets):
         kiosk.tap(targets[0])
     else:
         kiosk.tap(targets[0])
+
+
+def work_until(kiosk, pattern):
+    """Stop short of the step for which the screen says this."""
+    for _ in range(80):
+        if kiosk.says(pattern):
+            return
+        take_a_step(kiosk, pattern)
+    raise AssertionError(f"never saw {pattern} at {kiosk.seen['words']}")
 
 
 def finish_the_task(kiosk):
