@@ -229,7 +229,9 @@ impl Model for Proof {
             all.push(can!("a train is pushed back to X", Feat::PushedBack(End::X)));
             all.push(can!("a train is pushed back to Y", Feat::PushedBack(End::Y)));
         }
-        if self.case.kind == Kind::Podanur && self.case.trouble == Trouble::None {
+        // It justifies an abstraction and guards no lock, so the slow check is made only once.
+        let is_first = self.case.trouble == Trouble::None && !cfg!(feature = "mutants");
+        if self.case.kind == Kind::Podanur && is_first {
             all.push(Property::always(PASSIVE_RULE, Self::passive_buttons_are_passive));
         }
         all
