@@ -6,6 +6,7 @@ from pathlib import Path
 
 from images import bases, wheel
 from images.workshop import cached, copy_into, fresh, put, remove, run
+from kiosk.fleet.places import Places
 from kiosk.fleet.releases import Release
 from kiosk.fonts import SCRIPTS
 
@@ -32,8 +33,11 @@ _ADDED = {
     f"{_PACKAGES}/lineclear.pth": f"/{OURS}\n",
     # ALSA will not open its default device unless it can look this group up.
     "etc/group": "root:x:0:\naudio:x:29:\n",
-    **dict.fromkeys(("etc/localtime", "etc/resolv.conf", "etc/machine-id"), ""),
+    "etc/hosts": "127.0.0.1 localhost\n::1 localhost\n",
+    "etc/nsswitch.conf": "passwd: files\ngroup: files\nhosts: files dns\n",
+    **dict.fromkeys(("etc/localtime", "etc/machine-id"), ""),
 }
+_LINKS = {"etc/resolv.conf": str(Places().name_servers)}
 
 
 def _prune(root: Path) -> None:
@@ -60,6 +64,8 @@ def _foundation(architecture: str) -> Path:
             (root / name).mkdir(parents=True, exist_ok=True)
         for name, content in _ADDED.items():
             put(root / name, content, 0o755 if content.startswith("#!") else 0o644)
+        for name, target in _LINKS.items():
+            (root / name).symlink_to(target)
         authorities = sorted(root.glob("usr/share/ca-certificates/mozilla/*.crt"))
         put(root / "etc/ssl/certs/ca-certificates.crt", b"".join(map(Path.read_bytes, authorities)))
         run("mksquashfs", root, folder / "foundation.raw", *_SQUASH)
@@ -72,6 +78,7 @@ def _foundation(architecture: str) -> Path:
         _UNUSED,
         _MOUNTED_FOLDERS,
         _ADDED,
+        _LINKS,
         _SQUASH,
     )
     return cached(f"foundation-{architecture}", recipe, make) / "foundation.raw"

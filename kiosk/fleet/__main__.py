@@ -82,7 +82,7 @@ def run_in_image(words: list[str]) -> None:
         "StateDirectory=lineclear",
         "PrivateTmp=yes",
         f'BindPaths="{here}":/mnt -/boot/firmware -/home -/media -/run/media',
-        "BindReadOnlyPaths=-/etc/localtime",
+        f"BindReadOnlyPaths=-/etc/localtime -/etc/hosts -{PLACES.name_servers}",
         "WorkingDirectory=/mnt",
         "Environment=XDG_DATA_HOME=/var/lib",
     ]

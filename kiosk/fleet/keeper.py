@@ -9,7 +9,7 @@ from pathlib import Path
 
 import structlog
 
-from kiosk.fleet import ledger, status, trial
+from kiosk.fleet import ledger, name_servers, status, trial
 from kiosk.fleet.displays import connected_card
 from kiosk.fleet.fetching import Fetcher
 from kiosk.fleet.places import Places
@@ -189,6 +189,7 @@ class Keeper:
             self._records.drop()
 
     def _tell(self) -> None:
+        name_servers.pass_on(self._places)
         book, setup = self._ledger, self._setup
         if book.trying:
             doing, next_version = "trying", book.trying

@@ -39,7 +39,8 @@ class Setup:
         wifi.unlink(missing_ok=True)
         if network := self._read("wifi.toml", read_wifi, ""):
             files.write(wifi, network.encode(), 0o600)
-        self._pass_on_settings()
+        self._pass_on(places.settings)
+        self._pass_on(places.link)
 
     def _read(self, name: str, read: Callable[[Path], T], default: T) -> T:
         places = self._places
@@ -48,11 +49,10 @@ class Setup:
         self.faults += file.faults
         return file.value
 
-    def _pass_on_settings(self) -> None:
-        """Only the release can judge them. It sees no other file on the boot partition."""
-        places = self._places
+    def _pass_on(self, copy: Path) -> None:
+        """Only the release can judge it. It may hold a secret, so only our group may read it."""
         try:
-            with as_saved(places.setup / places.settings.name).open("rb") as file:
-                files.write(places.settings, file.read(MAX_BYTES + 1), 0o640)
+            with as_saved(self._places.setup / copy.name).open("rb") as file:
+                files.write(copy, file.read(MAX_BYTES + 1), 0o640)
         except OSError:
-            places.settings.unlink(missing_ok=True)
+            copy.unlink(missing_ok=True)

@@ -1,0 +1,18 @@
+"""Keeps the application's list of name servers the same as the system's.
+
+The system replaces its list whenever a network is joined. A file bound into the image would stay
+as it was when the station started, which is usually before there is any network.
+"""
+
+import contextlib
+
+from kiosk.fleet import files
+from kiosk.fleet.places import Places
+
+
+def pass_on(places: Places) -> None:
+    """Copy the list if it has changed. The image's /etc/resolv.conf is a link to the copy."""
+    with contextlib.suppress(OSError):
+        listed, copy = places.own_name_servers.read_bytes(), places.name_servers
+        if not copy.exists() or copy.read_bytes() != listed:
+            files.write(copy, listed)
