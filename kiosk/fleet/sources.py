@@ -15,11 +15,11 @@ class Sources:
         self._updates, self._sticks = updates, sticks
         self._due_at, self._failures = now + FIRST_LOOK_S, 0
         self._read = set[Path]()
-        self._on_the_web = False
+        self._on_the_web = self._hurried = False
 
     def hurry(self) -> None:
-        """Look everywhere again, now."""
-        self._due_at = 0
+        """Look everywhere again: now, or as soon as a look that has begun is over."""
+        self._hurried = True
         self._read.clear()
 
     def due(self, now: float) -> str | None:
@@ -35,7 +35,8 @@ class Sources:
         if not self._on_the_web:
             self._read.add(folder := min(folders - self._read))
             return folder.as_uri()
-        due = updates.source and now >= self._due_at
+        due = updates.source and (self._hurried or now >= self._due_at)
+        self._hurried = False
         return f"{updates.source}/{updates.channel}" if due else None
 
     def looked(self, outcome: str, now: float) -> None:

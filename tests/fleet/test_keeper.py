@@ -226,3 +226,13 @@ def test_what_systemd_shows_is_understood(changes, ready_at, failure, said):
     unit |= {"ActiveEnterTimestampMonotonic": "7000000", "WatchdogTimestampMonotonic": "9000000"}
     health = health_from("\n".join(f"{name}={it}" for name, it in (unit | changes).items()))
     assert (health.ready_at, health.failure, health.said) == (ready_at, failure, said)
+
+
+def test_being_asked_to_look_during_a_look_is_not_forgotten(tmp_path):
+    sources = Sources(Updates(source="http://localhost"), tmp_path, 0)
+    assert sources.due(60)
+    sources.hurry()
+    sources.looked("nothing-new", 65)
+    assert sources.due(70)
+    sources.looked("nothing-new", 75)
+    assert not sources.due(80)

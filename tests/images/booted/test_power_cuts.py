@@ -65,6 +65,8 @@ def wait_for(stage, kiosk, site, version, size, chance):
 def test_after_a_power_cut_the_kiosk_works_and_its_register_is_whole(kiosk, site, cut):
     (stage, within_s), chance = STAGES[cut], random.Random(f"{SEED} {cut}")
     good, version, records = kiosk.status()["good"], f"90.{cut}", kiosk.records()
+    # The last download's thread may have counted a few more bytes as it died.
+    site.clear()
     size = site.publish(version).stat().st_size
     kiosk.look_now()
     until(lambda: site.server.sent, 600, "the download to begin", 0.1)
