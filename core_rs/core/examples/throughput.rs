@@ -26,7 +26,7 @@ unsafe impl GlobalAlloc for Counting {
 #[global_allocator]
 static HEAP: Counting = Counting;
 
-const ACTIONS: usize = 2_000_000;
+const ACTIONS: usize = 500_000;
 const GAP_MS: u64 = 150;
 
 /// A seeded random walk of actions that are all allowed, since a refusal is less work.
@@ -49,7 +49,7 @@ fn per_second(mut run: impl FnMut()) -> f64 {
         run();
         ACTIONS as f64 / started.elapsed().as_secs_f64()
     };
-    (0..7).map(once).fold(0.0, f64::max)
+    (0..28).map(once).fold(0.0, f64::max)
 }
 
 fn main() {

@@ -107,17 +107,17 @@ impl Action {
     }
 
     /// Whether this kind of instrument has, or can be fitted with, the part that the action moves.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn fits(self, kind: Kind) -> bool {
         use Action::*;
         match self {
             Press(_, button) | Release(_, Some(button)) | Contact(_, button, _) => {
-                kind.buttons().contains(&button) || kind.panel_buttons().contains(&button)
+                kind.has_button(button)
             }
             Handle(_, to) => kind.positions().contains(&to),
-            Lever(_, lever, _) => kind.levers().contains(&lever),
+            Lever(_, lever, _) => lever != crate::Lever::Ib || kind == Kind::Sge,
             Switch(_, switch, _) => kind.switches().contains(&switch),
-            Insert(_, key) | Remove(_, key) => kind.keys().contains(&key),
+            Insert(_, key) | Remove(_, key) => kind.has_key(key),
             InsertToken(_) | HandToken(_) | CollectToken(_) | KeepToken(_) => kind.has_tokens(),
             Exchange(..) | Balance | Carry(_) | Restock(_) => kind.has_tokens(),
             ClosePost(..) | Passes(_) | Overruns(_) => kind == Kind::Sge,

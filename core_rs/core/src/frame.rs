@@ -18,7 +18,7 @@ pub(crate) struct Signal {
 
 impl Signal {
     pub fn is_pulled(self) -> bool {
-        self.reversed && !self.passed
+        self.reversed & !self.passed
     }
 }
 
@@ -61,11 +61,11 @@ impl Cabin {
     }
 
     pub fn holds(&self, first: Button, second: Button) -> bool {
-        self.down.has(first) && self.down.has(second)
+        self.down.has(first) & self.down.has(second)
     }
 
     pub fn levers_normal(&self) -> bool {
-        !self.lss.reversed && !self.home.reversed
+        !self.lss.reversed & !self.home.reversed
     }
 
     pub fn control_keys_in(&self) -> bool {

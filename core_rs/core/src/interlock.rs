@@ -87,21 +87,28 @@ impl Interlock {
     /// The state after an action. It works on a copy, so a refusal can change nothing.
     /// A raw contact is taken as a clean press or release; `Section` debounces it first.
     pub fn step(mut self, action: Action) -> Result<Interlock, Refusal> {
+        self.take(action).map(|_| self)
+    }
+
+    /// The same in place, saying whether anything may have moved. A refusal leaves it half done.
+    #[inline(always)]
+    pub(crate) fn take(&mut self, action: Action) -> Result<bool, Refusal> {
         let action = match action {
             Action::Contact(end, button, true) => Action::Press(end, button),
             Action::Contact(end, button, false) => Action::Release(end, Some(button)),
             _ => action,
         };
         possible(action.fits(self.kind()), Refusal::NoSuchControl)?;
-        if !self.is_already_so(action) {
-            self.check_shared_locks(action)?;
-            on_pair!(&mut self.pair, it => it.operate(&self.frame, action))?;
-            self.move_frame(action)?;
-            if !self.frame.is_plain() {
-                self.follow_through();
-            }
+        if self.is_already_so(action) {
+            return Ok(false);
         }
-        Ok(self)
+        self.check_shared_locks(action)?;
+        on_pair!(&mut self.pair, it => it.operate(&self.frame, action))?;
+        self.move_frame(action)?;
+        if !self.frame.is_plain() {
+            self.follow_through();
+        }
+        Ok(true)
     }
 
     /// What faults and equipment do by themselves, once the state allows it.
@@ -154,10 +161,13 @@ impl Interlock {
         }
     }
 
+    #[inline(always)]
     fn is_already_so(&self, action: Action) -> bool {
         let cabin = &self.frame.cabin;
         match action {
             Action::Press(end, button) => cabin[end].down.has(button),
+            Action::Release(end, Some(button)) => !cabin[end].down.has(button),
+            Action::Release(end, None) => cabin[end].down.is_empty(),
             Action::Insert(end, key) => cabin[end].has_key(key),
             Action::Remove(end, key) => !cabin[end].has_key(key),
             Action::Lever(end, Lever::LastStop, to) => {
@@ -167,15 +177,13 @@ impl Interlock {
         }
     }
 
+    #[inline(always)]
     fn check_shared_locks(&self, action: Action) -> Verdict {
         let frame = &self.frame;
         match action {
             Action::Press(end, button) if needs_sm_key(button) => {
-                let on_panel = self.kind().panel_buttons().contains(&button);
-                possible(
-                    !on_panel || frame.equipment.buttons().contains(&button),
-                    Refusal::NotFitted,
-                )?;
+                let fitted = !button.is_on_panel() || frame.equipment.buttons().contains(&button);
+                possible(fitted, Refusal::NotFitted)?;
                 lock(frame.cabin[end].has_key(Key::Sm), Refusal::SmKeyOut)
             }
             Action::Handle(end, _) => {
@@ -215,6 +223,7 @@ impl Interlock {
         lock(keys_in || action == Action::Repair, Refusal::ControlKeyOut)
     }
 
+    #[inline(always)]
     fn move_frame(&mut self, action: Action) -> Verdict {
         let (kind, frame) = (self.kind(), &mut self.frame);
         match action {
@@ -300,23 +309,22 @@ impl Interlock {
         let (kind, cabin) = (self.kind(), &self.frame.cabin[end]);
         let was = earlier.map(|it| &it.frame.cabin[end]);
         out.set(end, Indication::Lss, self.lss_off(end));
-        if was != Some(cabin) {
-            out.set(end, Indication::Home, cabin.home.is_pulled());
-            out.set(end, Indication::LssLever, cabin.lss.reversed);
-            out.set(end, Indication::HomeLever, cabin.home.reversed);
-            out.set(end, Indication::Entering, cabin.entering.is_some());
-            out.set(end, Indication::Ticket, cabin.ticket);
-            out.set(end, Indication::Tail, cabin.tail_missing);
-        }
-        if was.is_none_or(|was| was.down != cabin.down) {
-            for &button in kind.buttons() {
+        out.set(end, Indication::Home, cabin.home.is_pulled());
+        out.set(end, Indication::LssLever, cabin.lss.reversed);
+        out.set(end, Indication::HomeLever, cabin.home.reversed);
+        out.set(end, Indication::Entering, cabin.entering.is_some());
+        out.set(end, Indication::Ticket, cabin.ticket);
+        out.set(end, Indication::Tail, cabin.tail_missing);
+        if let Some(was) = was {
+            for button in cabin.down.differences(&was.down).map(|it| Button::ALL[it]) {
                 out.set(end, button.into(), cabin.down.has(button));
             }
-        }
-        if was.is_none_or(|was| was.keys_out != cabin.keys_out) {
-            for &key in kind.keys() {
+            for key in cabin.keys_out.differences(&was.keys_out).map(|it| Key::ALL[it]) {
                 out.set(end, key.into(), cabin.has_key(key));
             }
+        } else {
+            kind.buttons().iter().for_each(|&it| out.set(end, it.into(), cabin.down.has(it)));
+            kind.keys().iter().for_each(|&it| out.set(end, it.into(), cabin.has_key(it)));
         }
         let faults = outward.with(self.frame.faults[end]);
         on_pair!(&self.pair, it => it.show(&self.frame, end, faults, out));

@@ -16,6 +16,7 @@ use crate::words::{End, Ends, Kind};
 
 /// How long Podanur's buttons must be held for the instruments to exchange their codes.
 const EXCHANGE_MS: u64 = 1500;
+const NEVER: u64 = u64::MAX;
 
 /// What came of an action, or of letting time pass.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,6 +62,7 @@ struct Stale {
 pub struct Section {
     state: State,
     readout: Readout,
+    due_ms: u64,
 }
 
 impl From<Section> for State {
@@ -103,7 +105,7 @@ impl Section {
     }
 
     fn showing(state: State) -> Section {
-        let mut section = Section { state, readout: Readout::default() };
+        let mut section = Section { state, readout: Readout::default(), due_ms: NEVER };
         section.state.stale.everything = true;
         section.report(Ok(()));
         section
@@ -151,18 +153,18 @@ impl Section {
 
     /// When something will next change by itself.
     pub fn deadline_ms(&self) -> Option<u64> {
-        self.state.deadline_ms()
+        (self.due_ms != NEVER).then_some(self.due_ms)
     }
 
     /// Let time pass. Time never runs backwards: an earlier time counts as the latest one.
     pub fn advance(&mut self, now_ms: u64) -> Outcome {
-        self.state.advance(now_ms);
+        self.state.advance(now_ms, self.due_ms);
         self.report(Ok(()))
     }
 
     /// Let time pass, then do one action.
     pub fn apply(&mut self, now_ms: u64, action: Action) -> Outcome {
-        self.state.advance(now_ms);
+        self.state.advance(now_ms, self.due_ms);
         let verdict = self.state.act(action);
         self.report(verdict)
     }
@@ -180,6 +182,7 @@ impl Section {
         }
         (state.stale.shown, state.stale.counts, state.stale.everything) = (None, false, false);
         let changes = out.take_changes();
+        self.due_ms = state.due_ms();
         Outcome { refusal: verdict.err(), changes, deadline_ms: self.deadline_ms() }
     }
 }
@@ -190,22 +193,24 @@ impl State {
         self.outward.faults[end].has(fault) || self.interlock.has_fault(end, fault)
     }
 
-    fn deadline_ms(&self) -> Option<u64> {
-        let [x, y] = &self.bells.0;
-        let [cancel, exchange] = self.timers_ms;
-        let sooner = |a: Option<u64>, b: Option<u64>| match (a, b) {
-            (Some(a), Some(b)) => Some(a.min(b)),
-            _ => a.or(b),
-        };
-        let (bells, timers) = (sooner(x.due_ms, y.due_ms), sooner(cancel, exchange));
-        sooner(sooner(bells, timers), sooner(self.contacts.due_ms(), self.outward.stray_ms))
+    /// `NEVER` stands for none, so that finding the soonest takes no branch.
+    #[inline]
+    fn due_ms(&self) -> u64 {
+        let ([x, y], [cancel, exchange]) = (&self.bells.0, self.timers_ms);
+        let each = [x.due_ms, y.due_ms, cancel, exchange, self.contacts.due_ms()];
+        each.iter().fold(self.outward.stray_ms.unwrap_or(NEVER), |soonest, it| {
+            soonest.min(it.unwrap_or(NEVER))
+        })
     }
 
-    fn advance(&mut self, now_ms: u64) {
+    /// `due_ms` is the soonest deadline, as it stood after the last change.
+    #[inline]
+    fn advance(&mut self, now_ms: u64, mut due_ms: u64) {
         let now_ms = now_ms.max(self.now_ms);
-        while let Some(due_ms) = self.deadline_ms().filter(|&due_ms| due_ms <= now_ms) {
+        while due_ms <= now_ms && due_ms != NEVER {
             self.now_ms = due_ms.max(self.now_ms);
             self.fire(due_ms);
+            due_ms = self.due_ms();
         }
         self.now_ms = now_ms;
     }
@@ -223,7 +228,9 @@ impl State {
         }
         for &timer in Timer::ALL {
             if self.timers_ms[timer as usize].take_if(|&mut at_ms| at_ms == due_ms).is_some() {
-                self.enter(&self.interlock.expire(timer));
+                let before = self.interlock;
+                self.interlock = before.expire(timer);
+                self.follow(&before);
             }
         }
         while let Some((end, button)) = self.contacts.settled(due_ms) {
@@ -231,16 +238,31 @@ impl State {
         }
     }
 
+    /// The commonest actions each get their own compiled copy of `work`. Which action comes next
+    /// cannot be predicted, and so the processor guesses once here and not at every `match`.
     fn act(&mut self, action: Action) -> Verdict {
-        if let Action::Contact(end, button, closed) = action {
-            crate::guard::possible(action.fits(self.settings.kind), Refusal::NoSuchControl)?;
-            // A wire cannot be refused: on a locked instrument its edge just does nothing.
-            if self.contacts.edge(self.now_ms, end, button, closed) {
-                let _ = self.act(Action::Press(end, button));
+        match action {
+            Action::Contact(end, button, closed) => {
+                crate::guard::possible(action.fits(self.settings.kind), Refusal::NoSuchControl)?;
+                // A wire cannot be refused: on a locked instrument its edge just does nothing.
+                if self.contacts.edge(self.now_ms, end, button, closed) {
+                    let _ = self.act(Action::Press(end, button));
+                }
+                Ok(())
             }
-            return Ok(());
+            Action::Press(end, button) => self.work(Action::Press(end, button)),
+            Action::Release(end, button) => self.work(Action::Release(end, button)),
+            Action::Lever(end, lever, to) => self.work(Action::Lever(end, lever, to)),
+            Action::Insert(end, key) => self.work(Action::Insert(end, key)),
+            Action::Remove(end, key) => self.work(Action::Remove(end, key)),
+            _ => self.work(action),
         }
-        let after = self.interlock.step(action)?;
+    }
+
+    #[inline(always)]
+    fn work(&mut self, action: Action) -> Verdict {
+        let before = self.interlock;
+        let moved = self.interlock.take(action).inspect_err(|_| self.interlock = before)?;
         match action {
             Action::Release(end, button) => self.contacts.release(end, button),
             Action::Handle(end, _) => self.jerk(end.far()),
@@ -262,8 +284,8 @@ impl State {
             _ => {}
         }
         self.stale.everything |= matches!(action, Action::Fault(..) | Action::Repair);
-        if after != self.interlock {
-            self.enter(&after);
+        if moved {
+            self.follow(&before);
         }
         Ok(())
     }
@@ -274,9 +296,9 @@ impl State {
         self.stale.counts = true;
     }
 
-    /// Move to a new state of the interlock, and make everything that counts or times follow it.
-    fn enter(&mut self, after: &Interlock) {
-        let before = &self.interlock;
+    /// Make everything that counts or times follow a move of the interlock.
+    fn follow(&mut self, before: &Interlock) {
+        let after = &self.interlock;
         let bell = self.settings.kind.bell();
         for &end in End::ALL {
             match (before.is_down(end, bell), after.is_down(end, bell)) {
@@ -315,9 +337,8 @@ impl State {
                 .then(|| due_ms.unwrap_or(self.now_ms.saturating_add(delay_ms)));
         }
         if self.stale.shown.is_none() {
-            self.stale.shown = Some(self.interlock);
+            self.stale.shown = Some(*before);
         }
-        self.interlock = *after;
     }
 
     fn show(&self, out: &mut Readout) {

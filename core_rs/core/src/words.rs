@@ -147,6 +147,31 @@ impl Equipment {
     }
 }
 
+/// One of `Kind`'s lists as bits, for each kind in turn. Searching the list is far slower.
+macro_rules! for_each_kind {
+    ($list:ident) => {
+        &const {
+            let (mut bits, mut kind) = ([0u16; Kind::ALL.len()], 0);
+            while kind < bits.len() {
+                let mut rest = Kind::ALL[kind].$list();
+                while let [first, others @ ..] = rest {
+                    (bits[kind], rest) = (bits[kind] | 1 << *first as u16, others);
+                }
+                kind += 1;
+            }
+            bits
+        }
+    };
+}
+
+impl Button {
+    /// Whether it belongs to an axle counter's panel, and not to the instrument.
+    pub fn is_on_panel(self) -> bool {
+        use Button::*;
+        matches!(self, IbPb1 | IbPb2 | IbPb3 | IbAck | AxleReset)
+    }
+}
+
 impl Kind {
     /// Whether a token is the authority to proceed.
     pub fn has_tokens(self) -> bool {
@@ -159,7 +184,7 @@ impl Kind {
     }
 
     /// Its buttons, the bell's first.
-    pub fn buttons(self) -> &'static [Button] {
+    pub const fn buttons(self) -> &'static [Button] {
         use Button::*;
         match self {
             Kind::NealeBall | Kind::NealeTablet | Kind::Sge => &[Plunger],
@@ -169,9 +194,12 @@ impl Kind {
     }
 
     /// The buttons of all the equipment that it can have.
-    pub fn panel_buttons(self) -> &'static [Button] {
+    pub const fn panel_buttons(self) -> &'static [Button] {
         use Button::*;
-        if self == Kind::Sge { &[IbPb1, IbPb2, IbPb3, IbAck, AxleReset] } else { &[AxleReset] }
+        match self {
+            Kind::Sge => &[IbPb1, IbPb2, IbPb3, IbAck, AxleReset],
+            _ => &[AxleReset],
+        }
     }
 
     /// The equipment that it can have.
@@ -189,13 +217,25 @@ impl Kind {
     }
 
     /// Its keys, the Station Master's first.
-    pub fn keys(self) -> &'static [Key] {
+    pub const fn keys(self) -> &'static [Key] {
         match self {
             Kind::NealeBall | Kind::NealeTablet => &[Key::Sm, Key::Lss, Key::Tcf],
             Kind::Daido => &[Key::Sm, Key::Occupation],
             Kind::Podanur => &[Key::Sm, Key::Shunt, Key::Siding],
             Kind::Sge => &[Key::Sm, Key::Shunt],
         }
+    }
+
+    /// Whether it has this button, or can have equipment that does.
+    #[inline]
+    pub(crate) fn has_button(self, button: Button) -> bool {
+        let (own, on_panel) = (for_each_kind!(buttons), for_each_kind!(panel_buttons));
+        (own[self as usize] | on_panel[self as usize]) >> button as u16 & 1 == 1
+    }
+
+    #[inline]
+    pub(crate) fn has_key(self, key: Key) -> bool {
+        for_each_kind!(keys)[self as usize] >> key as u16 & 1 == 1
     }
 
     /// Its switches.
@@ -300,5 +340,15 @@ impl<T: Into<u32>> Set<T> {
 
     pub fn is_empty(&self) -> bool {
         self.0 == 0
+    }
+
+    /// The number of each word that is in only one of the two sets.
+    pub fn differences(&self, other: &Self) -> impl Iterator<Item = usize> + use<T> {
+        let mut bits = self.0 ^ other.0;
+        std::iter::from_fn(move || {
+            let first = (bits != 0).then_some(bits.trailing_zeros() as usize);
+            bits &= bits.wrapping_sub(1);
+            first
+        })
     }
 }

@@ -52,6 +52,7 @@ impl Daido {
 }
 
 impl Instrument for Daido {
+    #[inline(always)]
     fn operate(&mut self, frame: &Frame, action: Action) -> Verdict {
         if let Action::Switch(end, ..)
         | Action::Insert(end, Key::Occupation)

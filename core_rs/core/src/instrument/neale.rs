@@ -136,6 +136,7 @@ impl Neale {
 }
 
 impl Instrument for Neale {
+    #[inline(always)]
     fn operate(&mut self, frame: &Frame, action: Action) -> Verdict {
         use Holder::*;
         let keyed = self.lss_control == LssControl::Key;

@@ -27,20 +27,19 @@ fn sends(cabin: &Cabin, button: Button) -> bool {
 
 impl Podanur {
     /// What comes of the code that this end is sending, if it is sending one.
+    #[inline(always)]
     fn request(&self, frame: &Frame, end: End) -> Option<Result<Block, Refusal>> {
-        let closed = self.block.stage == Stage::Closed;
         let (asks, closes) =
             (sends(&frame.cabin[end], Button::Tgt), sends(&frame.cabin[end], Button::Lcb));
-        let block = match (asks, closes) {
-            (false, false) => return None,
-            (true, _) if closed || !closes => self.ask(frame, end),
-            _ => self.close(frame, end),
-        };
-        Some(block.and_then(|block| {
-            lock(frame.cabin[end].control_keys_in(), Refusal::ControlKeyOut)?;
-            lock(frame.cabin[end.far()].control_keys_in(), Refusal::FarKeyOut)?;
-            frame.frees_block(end).and(Ok(block))
-        }))
+        (asks | closes).then(|| self.answer(frame, end, asks, closes))
+    }
+
+    fn answer(&self, frame: &Frame, end: End, asks: bool, closes: bool) -> Result<Block, Refusal> {
+        let opens = asks && (self.block.stage == Stage::Closed || !closes);
+        let block = if opens { self.ask(frame, end) } else { self.close(frame, end) }?;
+        lock(frame.cabin[end].control_keys_in(), Refusal::ControlKeyOut)?;
+        lock(frame.cabin[end.far()].control_keys_in(), Refusal::FarKeyOut)?;
+        frame.frees_block(end).and(Ok(block))
     }
 
     fn ask(&self, frame: &Frame, end: End) -> Result<Block, Refusal> {
@@ -81,6 +80,7 @@ impl Podanur {
 }
 
 impl Instrument for Podanur {
+    #[inline(always)]
     fn operate(&mut self, frame: &Frame, action: Action) -> Verdict {
         match action {
             Action::Press(end, button) => self.press(frame.cabin[end], end, button),
@@ -140,24 +140,24 @@ impl Instrument for Podanur {
     #[inline(always)]
     fn show(&self, frame: &Frame, end: End, faults: Faults, out: &mut Readout) {
         let (cabin, position) = (&frame.cabin[end], self.block.position[end]);
-        let asked = cabin.down.has(Button::Bpb) || cabin.down.has(Button::PanelLamp);
+        let asked = cabin.down.has(Button::Bpb) | cabin.down.has(Button::PanelLamp);
         let lss_off = out.get(end, Indication::Lss) == 1;
         let hindrance = self.request(frame, end).and_then(Result::err);
         let hindrance = hindrance.filter(|&refusal| refusal != Refusal::NothingToClose);
         out.set(end, Indication::Stage, self.block.stage_from(end));
         out.set(end, Indication::Block, position);
-        let lit = asked && !faults.has(Fault::LampsDark);
-        let crossed = faults.has(Fault::LampsCrossed) && position != Position::Closed;
+        let lit = asked & !faults.has(Fault::LampsDark);
+        let crossed = faults.has(Fault::LampsCrossed) & (position != Position::Closed);
         let tol = !faults.has(Fault::NoTol);
-        out.set(end, Indication::ClosedLamp, lit && position == Position::Closed);
-        out.set(end, Indication::TgtLamp, lit && (crossed || position == Position::Tgt));
-        out.set(end, Indication::TcfLamp, lit && (crossed || position == Position::Tcf));
-        out.set(end, Indication::Snr, asked && cabin.levers_normal());
-        out.set(end, Indication::LssOnLamp, asked && !lss_off);
-        out.set(end, Indication::LssOffLamp, asked && lss_off);
-        out.set(end, Indication::Tol, tol && self.block.shows_tol(end));
+        out.set(end, Indication::ClosedLamp, lit & (position == Position::Closed));
+        out.set(end, Indication::TgtLamp, lit & (crossed | (position == Position::Tgt)));
+        out.set(end, Indication::TcfLamp, lit & (crossed | (position == Position::Tcf)));
+        out.set(end, Indication::Snr, asked & cabin.levers_normal());
+        out.set(end, Indication::LssOnLamp, asked & !lss_off);
+        out.set(end, Indication::LssOffLamp, asked & lss_off);
+        out.set(end, Indication::Tol, tol & self.block.shows_tol(end));
         out.set(end, Indication::Free, self.block.stage_from(end) == Stage::Cancelled);
-        out.set(end, Indication::TolBell, tol && self.tol_bell && end != self.block.sender);
+        out.set(end, Indication::TolBell, tol & self.tol_bell & (end != self.block.sender));
         out.set(end, Indication::ArrivalBell, self.arrival_bell[end]);
         out.set(end, Indication::Hindrance, hindrance.map_or(0, |refusal| refusal as u32 + 1));
     }

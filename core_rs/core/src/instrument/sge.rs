@@ -74,6 +74,7 @@ impl Sge {
 }
 
 impl Instrument for Sge {
+    #[inline(always)]
     fn operate(&mut self, frame: &Frame, action: Action) -> Verdict {
         match action {
             Action::Handle(end, to) => {
