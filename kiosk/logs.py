@@ -6,9 +6,11 @@ import os
 import re
 import socket
 import sys
+from collections.abc import MutableMapping
+from importlib import import_module
+from typing import Any
 
-import structlog
-from structlog.typing import EventDict
+EventDict = MutableMapping[str, Any]
 
 JOURNAL = "/run/systemd/journal/socket"
 
@@ -46,11 +48,26 @@ def _to_journal(_logger: object, _method: str, event: EventDict) -> EventDict:
             journal.sendto(journal_entry(event), socket.MSG_DONTWAIT, JOURNAL)
     except OSError:
         return event
-    raise structlog.DropEvent
+    from structlog import DropEvent
+
+    raise DropEvent
+
+
+def _import_structlog() -> None:
+    """Finding `rich`, it takes twice as long, for coloured tracebacks that are never used here."""
+    if "rich" not in sys.modules:
+        sys.modules["rich"] = None  # type: ignore[assignment]
+        try:
+            import_module("structlog")
+        finally:
+            del sys.modules["rich"]
 
 
 def start_logging() -> None:
     """`LINECLEAR_LOG` sets the level. A terminal gets plain lines, systemd fields, others JSON."""
+    _import_structlog()
+    import structlog
+
     level = logging.getLevelNamesMapping().get(os.environ.get("LINECLEAR_LOG", "").upper())
     render: structlog.typing.Processor = structlog.processors.JSONRenderer()
     if sys.stderr.isatty():

@@ -1,5 +1,6 @@
 """Starts the screen. The station runs this, with a `Brief` as its one argument."""
 
+import gc
 import os
 import signal
 import sys
@@ -8,7 +9,6 @@ from pathlib import Path
 
 import msgspec
 import platformdirs
-import structlog
 
 from kiosk.logs import start_logging
 from kiosk.station.protocol import NO_DISPLAY, Brief
@@ -51,6 +51,16 @@ def input_provider(fullscreen: bool, root: Path = Path("/")) -> str:
     return "mouse,disable_multitouch"
 
 
+def _skip_widget_rules() -> None:
+    """Parsing them takes a tenth of the start, and Kivy has no setting that leaves them out."""
+    import kivy.resources
+
+    usual, kivy.kivy_data_dir = kivy.kivy_data_dir, str(Path(__file__).with_name("no_widgets"))
+    import kivy.lang
+
+    kivy.kivy_data_dir = usual
+
+
 def configure_kivy(brief: Brief, cache: Path) -> None:
     """All of this must be done before a window exists."""
     os.environ.update(
@@ -75,12 +85,15 @@ def configure_kivy(brief: Brief, cache: Path) -> None:
     Config.set("graphics", "fullscreen", "auto" if brief.fullscreen else "0")
     pointed = os.environ.get("SDL_VIDEODRIVER") != "kmsdrm" or has_mouse()
     Config.set("graphics", "show_cursor", int(pointed and provider.startswith("mouse")))
+    _skip_widget_rules()
 
 
 def main() -> None:
     """Open the window and run until it is closed."""
     # Ctrl-C reaches the station too, which then ends this process.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # What is imported stays for good, so the collector need not look at it now or in any frame.
+    gc.disable()
     start_logging()
     brief, cache = msgspec.json.decode(sys.argv[1], type=Brief), cache_folder()
     configure_kivy(brief, cache)
@@ -94,9 +107,13 @@ def main() -> None:
     logging.getLogger("kivy").setLevel(logging.ERROR)
     from kiosk.screen.app import Screen
 
+    gc.freeze()
+    gc.enable()
     try:
         Screen(Window, brief, cache).run()
     except Exception:
+        import structlog
+
         structlog.get_logger().exception("the screen failed")
         sys.exit(1)
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from importlib.metadata import version
 
 from kiosk.language import Text, text
 from kiosk.screen import theme
@@ -79,6 +78,9 @@ class About(Sheet):
     """What it is, what it must never be used for, and how to work it."""
 
     def __init__(self, parent: Layer) -> None:
+        # It is slow to import, and nothing else on the screen needs it.
+        from importlib.metadata import version
+
         super().__init__(
             parent, text("Line Clear {release}", release=version("lineclear")), 1120, 660
         )
