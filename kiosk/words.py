@@ -40,11 +40,19 @@ def position(shown: Shown, end: str) -> str:
     return shown[end].get("handle") or shown[end]["block"]
 
 
+def has_ib_post(shown: Shown) -> bool:
+    """Whether an Intermediate Block post divides the section."""
+    return shown["section"]["equipment"].startswith("ib-")
+
+
+def trains_from(shown: Shown, origin: str) -> int:
+    """The trains from this end that are anywhere in the section."""
+    return int(shown["section"][f"trains-from-{origin.lower()}"])
+
+
 def trains_in_block(shown: Shown, origin: str) -> int:
     """The trains from this end that are beyond any Intermediate Block signal."""
-    return int(shown["section"][f"trains-from-{origin.lower()}"]) - int(
-        shown[origin].get("ib-trains", 0)
-    )
+    return trains_from(shown, origin) - int(shown[origin].get("ib-trains", 0))
 
 
 class Station(msgspec.Struct, frozen=True):

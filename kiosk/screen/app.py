@@ -87,7 +87,8 @@ class Screen:
 
     def frame(self, seconds: float) -> None:
         """Take the station's news, and move whatever is moving."""
-        now, moving = time.monotonic(), self.stage.ui.moving
+        now, moving, chores = time.monotonic(), self.stage.ui.moving, self.stage.ui.chores
+        began = chores.clock()
         if self.client.poll() or self._stale or now >= self.stage.ui.due:
             self._stale, self.stage.ui.due = False, now + REFRESH_S
             self.stage.show(self.client.view)
@@ -97,13 +98,14 @@ class Screen:
                 self._describe()
             if os.getppid() != self._brief.parent:
                 stopTouchApp()
-        self._busy_at = now if moving else self._busy_at
+        self._busy_at = now if moving or chores else self._busy_at
         dozing = now - max(self._busy_at, self._used_at) > _DOZE_AFTER_S
         # Kivy has no public way to change its rate once it runs.
         Clock._max_fps = min(self._fps, _DOZING_FPS) if dozing else self._fps
         if self._vitals:
             self._vitals.tend(self._used_at)
         moving -= {step for step in list(moving) if not step(min(seconds, _LONGEST_FRAME_S))}
+        self.stage.do_chores(began)
 
     def _flipped(self, *_: object) -> None:
         if self._vitals:
@@ -142,10 +144,11 @@ class Screen:
         spots = {
             it.name: [round(self._origin[0] + it.box.x * scale), round(top + it.box.y * scale)]
             + [round(side * scale) for side in it.box[2:]]
-            for it in reachable(list(self.stage.all_hotspots()))
+            for it in reachable(self.stage.all_hotspots())
         }
         glow = [it.name for it in self.stage.glowing]
-        seen = {"hotspots": spots, "glow": glow, "words": list(self.stage.all_words())}
+        words = [it.words for it in self.stage.all_labels() if it.words]
+        seen = {"hotspots": spots, "glow": glow, "words": words}
         if seen != self._described:
             self._described = seen
             log.debug("screen", **seen)

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from copy import deepcopy
 from functools import cache
+from html import escape
 from pathlib import Path
 from string import Template
 from xml.etree import ElementTree
@@ -29,9 +29,17 @@ def _read(name: str, **words: str) -> Element:
     return ElementTree.fromstring(Template(source).substitute(words))
 
 
+def _markup(element: Element) -> str:
+    """It leaves out text, which Kivy sets so that it can be translated."""
+    if element.tag == "text":
+        return ""
+    attributes = "".join(f' {name}="{escape(value)}"' for name, value in element.items())
+    return f"<{element.tag}{attributes}>{''.join(map(_markup, element))}</{element.tag}>"
+
+
 @cache
 def _materials() -> dict[str, str]:
-    return {it.attrib["id"]: ElementTree.tostring(it, "unicode") for it in _read("materials")[0]}
+    return {it.attrib["id"]: _markup(it) for it in _read("materials")[0]}
 
 
 def _with_materials(svg: str) -> str:
@@ -46,11 +54,7 @@ def _with_materials(svg: str) -> str:
 
 @cache
 def _picture(layer: Element) -> str:
-    """A layer without its text, which Kivy sets so that it can be translated."""
-    layer = deepcopy(layer)
-    for parent in list(layer.iter()):
-        parent[:] = [child for child in parent if child.tag != "text"]
-    return _with_materials("".join(ElementTree.tostring(it, "unicode") for it in layer))
+    return _with_materials("".join(map(_markup, layer)))
 
 
 def _numbers(written: str) -> list[float]:
@@ -79,6 +83,7 @@ class Artwork(Layer):
         self.controls: list[Hotspot] = []
         """Its places to touch, for its owner to give meanings to."""
         self._build(self, _read(name, **words), 0, 0)
+        self._follows = [*self._movers | self._struck | self._readings]
 
     def _build(self, into: Layer, drawing: Element, left: float, top: float) -> None:
         for element in drawing:
@@ -132,8 +137,8 @@ class Artwork(Layer):
     def show(self, values: Mapping[str, str], at_once: bool = False) -> None:
         """Move whatever follows an indication that has changed."""
         at_once |= not self._values
-        for name, value in values.items():
-            if self._values.get(name) == value:
+        for name in self._follows:
+            if (value := values.get(name)) is None or self._values.get(name) == value:
                 continue
             self._values[name] = value
             for mover, poses in self._movers.get(name, ()):

@@ -12,7 +12,7 @@ from kiosk.screen.scene import Layer
 from kiosk.screen.token_card import TokenCard
 from kiosk.screen.widgets import Shelf
 from kiosk.station.protocol import View
-from kiosk.words import Route, far
+from kiosk.words import Route, far, has_tokens, vocabulary
 
 LINGER_S, READING_S, LOOKING_S = 2.5, 4.0, 20.0
 
@@ -41,6 +41,16 @@ class Cards(Shelf):
         self._form_until = 0.0
         self._open: dict[str, tuple[str, float]] = {}
         """The card that each end has open, and when it will be put down."""
+
+    def prepare(self, kind: str, ends: list[str], people: list[str]) -> None:
+        """Make the cards that the work itself may open, while nothing is yet moving."""
+        for end in ends:
+            self._phone(end)
+        for end in people:
+            self._drawer(end)
+            if has_tokens(kind):
+                self._token(kind, end)
+        self._form()
 
     def look(self, end: str, what: str) -> None:
         """Open the "token", the telephone for "listening", the "sheet" or "drawer"."""
@@ -71,13 +81,26 @@ class Cards(Shelf):
             self.ui.show_again(0.25)
         self.only(*showing)
 
-    def _card(self, view: View, kind: str, end: str, alone: bool, glow: list[str]) -> Layer | None:
+    def _follow(self, view: View, kind: str, end: str, alone: bool, glow: list[str]) -> None:
+        """Open the card that the work calls for, and put down one that is in its way."""
         call, shown, now = view.call, view.shown, time.monotonic()
         assert call and shown
+        what, until = self._open.get(end, ("", 0))
+        reading = what == "token" and now <= until and shown[end]["token"] == "held"
+        # The question may be about the token, so it waits while that is read.
+        if reading and call.speaker == end and call.medium == "answer":
+            return
         if call.speaker == end or (call.active and alone):
             self._open[end] = "talking", now + LINGER_S * (call.active and alone)
         elif any(f"{end} {it}" in glow for it in drawer.CONTROLS):
             self._open[end] = "drawer", now
+        elif what == "talking" and any(f"{end} {it}" in glow for it in vocabulary(kind).on_panel):
+            self.shut(end)
+
+    def _card(self, view: View, kind: str, end: str, alone: bool, glow: list[str]) -> Layer | None:
+        call, shown, now = view.call, view.shown, time.monotonic()
+        assert call and shown
+        self._follow(view, kind, end, alone, glow)
         what, until = self._open.get(end, ("", 0))
         if what == "token":
             held = shown[end].get("token") == "held"

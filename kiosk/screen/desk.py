@@ -9,18 +9,18 @@ from kiosk.screen import theme
 from kiosk.screen.artwork import Artwork
 from kiosk.screen.bell_code import BellCode
 from kiosk.screen.lettering import Label
-from kiosk.screen.scene import Box, Hotspot, Layer, Slab
+from kiosk.screen.scene import Box, Halo, Hotspot, Layer, Slab
 from kiosk.station.protocol import Act
-from kiosk.words import Route, Shown, bell_button, has_tokens, vocabulary
+from kiosk.words import Route, Shown, bell_button, has_ib_post, has_tokens, vocabulary
 
 TAP_S, LONG_PRESS_S = 0.35, 0.8
 
 _INSTRUMENT_LEFT = 155
 _PLACES = {
-    "daido": {"glass": "170 92", "seal": "84 410"},
-    "podanur": {"glass": "170 92", "seal": "134 158"},
-    "sge": {"glass": "170 80", "seal": "250 276"},
-    "neale": {"glass": "170 112", "seal": "286 190"},
+    "daido": {"glass": "170 92", "seal": "84 410", "board": "170 23"},
+    "podanur": {"glass": "170 92", "seal": "134 158", "board": "170 23"},
+    "sge": {"glass": "170 80", "seal": "250 276", "board": "170 438"},
+    "neale": {"glass": "170 112", "seal": "276 188", "board": "170 438"},
 }
 _NEVER_LEFT_DOWN = ("panel-lamp", "ib-pb1", "ib-pb2", "ib-ack")
 
@@ -39,6 +39,7 @@ class Desk(Layer):
         super().__init__(parent, theme.DESK_WIDTH * (end == "Y"), theme.DESK_TOP)
         self._kind, self._end, self._look_at = kind, end, look_at
         self._values: dict[str, str] = {}
+        self._following: object = None
         self._pressed_at: dict[str, float] = {}
         self._latched: set[str] = set()
         self._drawings = [Artwork(self, kind, _INSTRUMENT_LEFT), Artwork(self, "desk")]
@@ -58,13 +59,14 @@ class Desk(Layer):
             for spot in drawing.controls:
                 self._give_meaning(spot, drawing.place[0], self._controls)
 
-    def panel(self, parent: Layer, equipment: str) -> Layer:
-        """The panel of this equipment, which stands apart from the desk and is worked with it."""
+    def panel(self, parent: Layer, shown: Shown) -> Layer:
+        """The equipment's panel, which stands apart from the desk and is worked with it."""
+        equipment = shown["section"]["equipment"]
         if equipment not in self._panels:
             reset = {"reset": "ib-pb2", "words": text("PB2 Reset").words}
             if equipment == "ib-digital":
                 reset = {"reset": "axle-reset", "words": text("Reset").words}
-            layer, name = Layer(parent), "ib-panel" if equipment.startswith("ib-") else "axle-panel"
+            layer, name = Layer(parent), "ib-panel" if has_ib_post(shown) else "axle-panel"
             layer.hotspots.append(Hotspot("", Box(0, 0, theme.DESK_WIDTH, theme.DESK_HEIGHT)))
             self._drawings.append(drawing := Artwork(layer, name, 0, 0, 1, **reset))
             self._panels[equipment] = layer, (controls := Layer(layer))
@@ -88,6 +90,7 @@ class Desk(Layer):
             Label(tag, 0, -1, 13, words, theme.NIGHT, "bold", width=70, lines=2, leading=1.05)
             tag.visible = False
         controls.hotspots.append(spot)
+        Halo.prepare(controls, spot.glow_radius)
 
     def _send(self, step: str) -> None:
         self.ui.send(Act(f"{self._end} {step}"))
@@ -154,11 +157,14 @@ class Desk(Layer):
         self._controls.visible = by_hand
         self._who.show(caption or (text("Your station") if by_hand else text("The robot")))
         self._unlatch(set(self._latched))
-        self._values = {}
+        self._values, self._following = {}, None
         self._code.forget()
 
     def show(self, shown: Shown, on_telephone: bool, unaided: bool = False) -> None:
         """Follow the section. Someone who is `unaided` is not told what a bell code means."""
+        if self._following == (following := (shown, on_telephone, unaided, len(self._drawings))):
+            return
+        self._following = following
         was, lifted = self._values, "lifted" if on_telephone else "down"
         self._values = values = shown[self._end] | {"end": self._end, "telephone": lifted}
         self._unlatch({it for it in self._latched if (was.get(it), values[it]) == ("down", "up")})

@@ -9,7 +9,7 @@ from kiosk.screen.lettering import Label
 from kiosk.screen.scene import Box, Layer
 from kiosk.screen.widgets import Button, Card
 from kiosk.station.protocol import Act
-from kiosk.words import Shown
+from kiosk.words import Shown, has_ib_post
 
 CONTROLS = ("ticket", "board", "safe", "exchanger", "post")
 
@@ -60,7 +60,7 @@ class Drawer(Card):
 
     def show(self, shown: Shown) -> None:
         """Offer what this instrument has."""
-        choices = _choices(shown[self._end], shown["section"]["equipment"].startswith("ib-"))
+        choices = _choices(shown[self._end], has_ib_post(shown))
         self._steps = {name: step for name, (step, _) in choices.items()}
         for name, button in self._buttons.items():
             button.visible = name in choices

@@ -2,6 +2,7 @@
 
 from bisect import bisect
 from functools import cache
+from itertools import product
 
 from kivy.graphics import Scale
 
@@ -13,7 +14,7 @@ from kiosk.screen.lettering import Label
 from kiosk.screen.scene import Box, Layer, Slab
 from kiosk.screen.widgets import Shelf
 from kiosk.station.protocol import Line
-from kiosk.words import ENDS, Route, Shown, far
+from kiosk.words import ENDS, Route, Shown, far, has_ib_post, trains_from
 
 _RAIL, _BACK_RAIL = 127, 113
 _LSS, _HOME, _IB = 268, 362, 566
@@ -62,15 +63,17 @@ class LineView(Layer):
         for origin in reversed(ENDS):
             self._lay(origin, self._rails[origin])
         self._shunters, self._plates = Shelf(self), Layer(self)
+        for origin, which in product(ENDS, ("", traffic.FOLLOWING, traffic.GOING)):
+            self._trains[origin + which] = self._train(origin)
         self._shunter = cache(self._engine)
-        self._left_behind = cache(
-            lambda: Artwork(self, "coach", 600, _RAIL, 1, coach="#9c2a20", lamp="1")
-        )
+        self._strays, self._stray_from = Shelf(self), "X"
+        self._stray = cache(self._coach)
         self._post_names = Layer(self)
         for end in ENDS:
             self._name(end)
-        self._pill = Slab(self, Box(0, 0, 0, 0), theme.NIGHT, 17, 0.85)
+        pill = Slab(self, Box(0, 0, 0, 0), theme.NIGHT, 17, 0.85)
         self._status = Label(self, 640, 25, 19, "", theme.WHITE, width=410)
+        self._status.on_set = lambda width: pill.place(Box(622 - width / 2, 8, width + 36, 34))
 
     def _lay(self, origin: str, rail: float) -> None:
         layer = self._ways[origin] = _facing(self, origin)
@@ -83,17 +86,18 @@ class LineView(Layer):
                 layer, "signal", _IB, rail + 2, 0.8, **{"as": "ib"}
             )
 
-    def _train(self, name: str) -> tuple[Artwork, Layer, Label]:
+    def _train(self, origin: str) -> tuple[Artwork, Layer, Label]:
         """Its drawing, and the plate with its number."""
-        if name not in self._trains:
-            origin, plate = name[0], Layer(self._plates)
-            drawing = Artwork(
-                self._ways[origin], "train", 0, self._rails[origin], 1, **_PAINT[origin]
-            )
-            Slab(plate, Box(-32, -10, 64, 20), theme.NIGHT, 6, 0.85)
-            number = Label(plate, 0, 0, 16, "", theme.WHITE, "bold", width=60)
-            self._trains[name] = drawing, plate, number
-        return self._trains[name]
+        drawing = Artwork(self._ways[origin], "train", 0, self._rails[origin], 1, **_PAINT[origin])
+        plate = Layer(self._plates)
+        Slab(plate, Box(-32, -10, 64, 20), theme.NIGHT, 6, 0.85)
+        return drawing, plate, Label(plate, 0, 0, 16, "", theme.WHITE, "bold", width=60)
+
+    def _coach(self, origin: str) -> Layer:
+        """The rear of a train from this end, left in the section."""
+        layer = _facing(self._strays, origin)
+        Artwork(layer, "coach", 600, self._rails[origin], coach=_PAINT[origin]["coach"], lamp="1")
+        return layer
 
     def _engine(self, end: str, incoming: bool, trolley: bool) -> Artwork:
         rail, name = self._rails[far(end) if incoming else end], "trolley" if trolley else "engine"
@@ -126,25 +130,25 @@ class LineView(Layer):
 
     def show(self, shown: Shown, line: Line) -> None:
         """Follow the signals and the trains."""
+        if (line, shown) == (self._line, self._shown):
+            return
         self._line, self._shown = line, shown
-        self._post_names.visible = has_post = shown["section"]["equipment"].startswith("ib-")
-        if (
-            stray := shown["section"]["vehicles"] != "0"
-        ) or self._left_behind.cache_info().currsize:
-            self._left_behind().visible = stray
+        self._post_names.visible = has_post = has_ib_post(shown)
+        short = (far(end) for end in ENDS if shown[end]["tail"] == "missing")
+        self._stray_from = next(short, self._stray_from)
+        strays = [] if shown["section"]["vehicles"] == "0" else [self._stray(self._stray_from)]
+        self._strays.only(*strays)
         for (end, name), signal in self._signals.items():
             signal.show({name: shown[end][name]})
             signal.visible = name != "ib" or has_post
         self._status.show(self._describe(shown))
-        self._pill.place(Box(640 - self._status.width / 2 - 18, 8, self._status.width + 36, 34))
         if self._run(0):
             self.ui.moving.add(self._run)
 
     def _run(self, _seconds: float) -> bool:
         trains = self._line.trains if self._line else {}
         now_ms = self._line.pace.now_ms() if self._line else 0
-        for name in {*self._trains, *trains}:
-            drawing, plate, number = self._train(name)
+        for name, (drawing, plate, number) in self._trains.items():
             drawing.visible = name in trains
             plate.visible = drawing.visible and bool(trains[name].number)
             if train := trains.get(name):
@@ -172,10 +176,7 @@ class LineView(Layer):
         if shown["section"]["conflict"] == "yes":
             return text("Two trains on one line: stopped short")
         for end in ENDS:
-            if (
-                shown["section"][f"trains-from-{end.lower()}"] != "0"
-                and shown[end]["stage"] != "occupied"
-            ):
+            if trains_from(shown, end) and shown[end]["stage"] != "occupied":
                 return text("A train is on its way to {there}", there=self._route.name(far(end)))
         if len(busy) == 2:
             trains = sum(shown[end]["stage"] == "occupied" for end in ENDS)

@@ -37,7 +37,9 @@ class _Cell(Layer):
         above, below = (
             Label(layer, 0, y, 17, "", theme.BLUE_INK, "hand", *self._shape) for y in (-10, 11)
         )
-        return layer, above, below, Slab(layer, Box(0, 0, 0, 0), theme.BLUE_INK)
+        stroke, align = Slab(layer, Box(0, 0, 0, 0), theme.BLUE_INK), self._shape[0]
+        below.on_set = lambda width: stroke.place(Box(-width * align - 2, 12, width + 4, 1.5))
+        return layer, above, below, stroke
 
     def show(self, words: Text | str | None, struck: Text | str | None, ink: str) -> None:
         self._plain.show(None if struck else words, ink)
@@ -46,7 +48,6 @@ class _Cell(Layer):
             layer.visible = bool(struck)
             above.show(words, ink)
             below.show(struck, ink)
-            stroke.place(Box(-below.width * self._shape[0] - 2, 12, below.width + 4, 1.5))
             stroke.paint(ink)
 
 
@@ -61,6 +62,7 @@ class RegisterBook(Layer):
         self._subtitle = {"here": route.name(end), "there": route.name(far(end))}
         self._latest, self._older = list[Row](), list[Row]()
         self._drawn: list[Row] | None = None
+        self._written: dict[int, Row] = {}
         self.hotspots.append(Hotspot("", Box(0, 0, theme.DESK_WIDTH, theme.DESK_HEIGHT)))
         Slab(self, Box(6, -1, 628, 461), "#5a2418", 12)
         Slab(self, Box(18, 6, 604, 444), theme.PAPER, 4)
@@ -118,7 +120,10 @@ class RegisterBook(Layer):
         if rows != self._drawn:
             self._drawn = rows
             for index in range(SHOWN_ROWS):
-                self._write(index, rows[index] if index < len(rows) else Row(0))
+                row = rows[index] if index < len(rows) else Row(0)
+                if row != self._written.get(index):
+                    self._written[index] = row
+                    self._write(index, row)
 
     def _write(self, index: int, row: Row) -> None:
         ink, going = theme.RED_INK if row.red else theme.BLUE_INK, way(row, self._there)

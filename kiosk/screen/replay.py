@@ -55,6 +55,8 @@ class Replay(Layer):
         self._wait_s -= seconds
         while self._frames and self._wait_s <= 0:
             frame = self._frames.pop(0)
+            # Those who show it keep the last one, to see whether anything has changed.
+            self._shown = {scope: dict(it) for scope, it in self._shown.items()}
             for scope, name, value in frame.changes:
                 self._shown[scope][name] = value
             self._show()

@@ -6,7 +6,8 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -24,6 +25,7 @@ from kivy.graphics import (
 )
 from kivy.utils import get_color_from_hex
 
+from kiosk.screen.chores import Chores
 from kiosk.station.protocol import Command
 
 if TYPE_CHECKING:
@@ -44,7 +46,7 @@ class Box(NamedTuple):
 
     def moved(self, x: float, y: float) -> "Box":
         """The same box, shifted."""
-        return self._replace(x=self.x + x, y=self.y + y)
+        return Box(self.x + x, self.y + y, self.width, self.height)
 
     def grown(self, by: float) -> "Box":
         """The same box with a margin all round."""
@@ -76,6 +78,12 @@ class Hotspot:
     glow: Box | None = None
     glow_radius: float = 14
 
+    def moved(self, x: float, y: float) -> "Hotspot":
+        """The same one, shifted."""
+        box, glow = self.box.moved(x, y), self.glow and self.glow.moved(x, y)
+        acts = self.press, self.release, self.latch
+        return Hotspot(self.name, box, *acts, self.slides, self.key, glow, self.glow_radius)
+
 
 @dataclass
 class Ui:
@@ -90,7 +98,10 @@ class Ui:
     usb_folder: str
     moving: set[Callable[[float], bool]] = field(default_factory=set)
     """Each is called every frame with the seconds since the last, until it returns false."""
-    textures: dict[str, Any] = field(default_factory=dict)
+    chores: Chores = field(default_factory=Chores)
+    revealed: "list[Layer]" = field(default_factory=list)
+    """The layers that were hidden until this frame."""
+    textures: dict[tuple[str, Box, float], tuple[Any, Box]] = field(default_factory=dict)
     due: float = 0
     """When the stage is next shown, if there is no news and no touch before then."""
 
@@ -100,6 +111,11 @@ class Ui:
 
     def texture(self, svg: str, box: Box, pixels: float) -> tuple[Any, Box]:
         """A drawing as a texture, and the box of whole pixels that it covers."""
+        if (key := (svg, box, pixels)) not in self.textures:
+            self.textures[key] = self._load(*key)
+        return self.textures[key]
+
+    def _load(self, svg: str, box: Box, pixels: float) -> tuple[Any, Box]:
         left, top = math.floor(box.x * pixels), math.floor(box.y * pixels)
         width = math.ceil((box.x + box.width) * pixels) - left
         height = math.ceil((box.y + box.height) * pixels) - top
@@ -107,11 +123,10 @@ class Ui:
         size = f'width="{width}" height="{height}" viewBox="{" ".join(map(str, box))}"'
         source = f'<svg xmlns="http://www.w3.org/2000/svg" {size}>{svg}</svg>'
         name = hashlib.sha1(source.encode(), usedforsecurity=False).hexdigest()
-        if name not in self.textures:
-            png = io.BytesIO(self._rasterise(source, self.cache / f"{name}.png"))
-            self.textures[name] = Image(png, ext="png", nocache=True).texture
-            self.textures[name].flip_vertical()
-        return self.textures[name], box
+        png = io.BytesIO(self._rasterise(source, self.cache / f"{name}.png"))
+        texture = Image(png, ext="png", nocache=True).texture
+        texture.flip_vertical()
+        return texture, box
 
     @staticmethod
     def _rasterise(source: str, path: Path) -> bytes:
@@ -142,8 +157,8 @@ class Layer:
         for instruction in (PushMatrix(), self._offset, *[Scale(zoom, zoom, 1)] * (zoom != 1)):
             self.canvas.before.add(instruction)
         self.canvas.after.add(PopMatrix())
-        self._visible = False
-        self.visible = True
+        self._visible = True
+        self.slot.add(self.canvas)
         self.move_to(x, y)
         if isinstance(parent, Layer):
             parent.children.append(self)
@@ -165,22 +180,30 @@ class Layer:
         if visible != self._visible:
             self._visible = visible
             (self.slot.add if visible else self.slot.remove)(self.canvas)
+            if visible:
+                self.ui.revealed.append(self)
 
-    def all_hotspots(self, x: float = 0, y: float = 0) -> Iterator[Hotspot]:
-        """Everything that can be touched, lowest first, placed on the whole screen."""
+    def all_hotspots(self, named: Callable[[str], bool] = lambda _: True) -> list[Hotspot]:
+        """Everything that can be touched and is so `named`, lowest first, placed on the screen."""
+        found: list[Hotspot] = []
+        self._gather(found, named, 0, 0)
+        return found
+
+    def _gather(self, to: list[Hotspot], named: Callable[[str], bool], x: float, y: float) -> None:
         x, y = x + self.place[0], y + self.place[1]
         for it in self.hotspots:
-            yield replace(it, box=it.box.moved(x, y), glow=(it.glow or it.box).moved(x, y))
+            if named(it.name):
+                to.append(it.moved(x, y))
         for child in self.children:
-            if child.visible:
-                yield from child.all_hotspots(x, y)
+            if child._visible and (child.hotspots or child.children):
+                child._gather(to, named, x, y)
 
-    def all_words(self) -> Iterator[str]:
+    def all_labels(self) -> "Iterator[Label]":
         """Everything that is written on it."""
-        yield from (label.words for label in self.labels if label.words)
+        yield from self.labels
         for child in self.children:
-            if child.visible:
-                yield from child.all_words()
+            if child._visible:
+                yield from child.all_labels()
 
     def picture(self, svg: str, box: Box) -> None:
         """Draw a piece of SVG."""
@@ -189,10 +212,19 @@ class Layer:
         self.canvas.add(Rectangle(texture=texture, pos=box[:2], size=box[2:]))
 
 
+@cache
+def _rgb(colour: str) -> list[float]:
+    digits = colour[1:] if len(colour) > 4 else "".join(2 * digit for digit in colour[1:])
+    return list(get_color_from_hex(digits)[:3])
+
+
 def rgba(colour: str, opacity: float = 1) -> list[float]:
     """A colour such as `#fc3` or `#ffc53d`, as Kivy wants it."""
-    digits = colour[1:] if len(colour) > 4 else "".join(2 * digit for digit in colour[1:])
-    return [*get_color_from_hex(digits)[:3], opacity]
+    return [*_rgb(colour), opacity]
+
+
+def _round(layer: Layer, circle: str, radius: float) -> tuple[Any, Box]:
+    return layer.ui.texture(circle, Box(0, 0, 0, 0).grown(radius), layer.pixels)
 
 
 class Slab:
@@ -202,26 +234,33 @@ class Slab:
         self._layer, self._colour = layer, Color(*rgba(colour, opacity))
         self._shape = BorderImage() if radius else Rectangle()
         self._paint, self._least = (colour, opacity), 1 / layer.pixels
+        self._box: Box | None = None
+        self._slot, self._is_empty = InstructionGroup(), True
         if radius:
             self._cut(f'<circle r="{radius}" fill="#fff"/>', radius)
         self.place(box)
         layer.canvas.add(self._colour)
-        layer.canvas.add(self._shape)
+        layer.canvas.add(self._slot)
 
     def _cut(self, circle: str, radius: float) -> None:
         """Take its corners from the quarters of a round drawing, and stretch the rest."""
-        square, pixels = Box(0, 0, 0, 0).grown(radius), self._layer.pixels
-        self._shape.texture, square = self._layer.ui.texture(circle, square, pixels)
+        self._shape.texture, square = _round(self._layer, circle, radius)
         self._shape.border = [self._shape.texture.width / 2 - 0.01] * 4
         self._shape.display_border = [square.width / 2] * 4
-        self._least = square.width
+        self._least, self._box = square.width, None
 
     def place(self, box: Box) -> None:
-        """Move or resize it."""
-        pixels = self._layer.pixels
+        """Move or resize it. With no width or no height, nothing is drawn."""
+        if box == self._box:
+            return
+        self._box, pixels = box, self._layer.pixels
         x, y, width, height = (round(it * pixels) / pixels for it in box)
-        least = self._least if box.width and box.height else 0
-        self._shape.pos, self._shape.size = (x, y), (max(width, least), max(height, least))
+        size = max(width, self._least), max(height, self._least)
+        self._shape.pos, self._shape.size = (x, y), size
+        if self._is_empty != (is_empty := not (box.width and box.height)):
+            # Round corners are drawn however small the rectangle between them is.
+            self._is_empty = is_empty
+            (self._slot.remove if is_empty else self._slot.add)(self._shape)
 
     def paint(self, colour: str, opacity: float = 1) -> None:
         """Change its colour."""
@@ -237,14 +276,22 @@ class Halo(Slab):
     def __init__(self, layer: Layer, colour: str) -> None:
         super().__init__(layer, Box(0, 0, 0, 0), colour, radius=1, opacity=0)
 
-    def surround(self, box: Box, radius: float) -> None:
-        """Move it to this shape."""
-        circle = (
+    @classmethod
+    def prepare(cls, layer: Layer, radius: float) -> None:
+        """Draw the ring for corners of this radius now, so that no later frame has to."""
+        _round(layer, cls._ring(radius), radius + cls._SPREAD)
+
+    @staticmethod
+    def _ring(radius: float) -> str:
+        return (
             '<filter id="b" x="-1" y="-1" width="3" height="3"><feGaussianBlur stdDeviation="3.5"/>'
             '</filter><g fill="none" stroke="#fff">'
-            f'<circle r="{radius + 3}" stroke-width="9" filter="url(#b)"/>'
-            f'<circle r="{radius + 1}" stroke-width="7" stroke="#246"/>'
-            f'<circle r="{radius + 1}" stroke-width="4"/></g>'
+            f'<circle r="{radius + 3:g}" stroke-width="9" filter="url(#b)"/>'
+            f'<circle r="{radius + 1:g}" stroke-width="7" stroke="#246"/>'
+            f'<circle r="{radius + 1:g}" stroke-width="4"/></g>'
         )
-        self._cut(circle, radius + self._SPREAD)
+
+    def surround(self, box: Box, radius: float) -> None:
+        """Move it to this shape."""
+        self._cut(self._ring(radius), radius + self._SPREAD)
         self.place(box.grown(self._SPREAD))

@@ -14,14 +14,14 @@ from kiosk.screen.menu import About, Menu
 from kiosk.screen.pin_pad import PinPad
 from kiosk.screen.scene import Box, Halo, Hotspot, Layer, Slab, Ui
 from kiosk.screen.stories import Stories
-from kiosk.screen.technician import TechnicianPage
 from kiosk.screen.widgets import Confirm, Sheet, Shelf
-from kiosk.screen.work_page import WorkPage
 from kiosk.station.protocol import VERSION, Ask, Setup, View
 from kiosk.words import Route
 
 if TYPE_CHECKING:
     from kiosk.screen.school import School
+    from kiosk.screen.technician import TechnicianPage
+    from kiosk.screen.work_page import WorkPage
 
 PULSES_S = 6.0
 """The glow then holds steady, so that an idle screen draws no frames."""
@@ -29,11 +29,11 @@ _MOST_HALOS = 3
 
 
 class Stage(Layer):
-    """Pages and sheets are made when first wanted."""
+    """Pages and sheets are made when first wanted, and the larger pages are only then imported."""
 
     def __init__(self, ui: Ui) -> None:
         super().__init__(ui)
-        self.hands = Hands(lambda: list(self.all_hotspots()))
+        self.hands = Hands(self.all_hotspots)
         self.glowing: list[Hotspot] = []
         self._view, self._route = View(), Route()
         self._pages, self._sheets, lights = Shelf(self), Shelf(self), Layer(self)
@@ -43,6 +43,7 @@ class Stage(Layer):
         self._lit_at = 0.0
         self._commissioning = False
         self._school: School | None = None
+        self._in_view: list[Layer] = []
 
     @cached_property
     def _notice(self) -> tuple[Layer, Label]:
@@ -55,11 +56,15 @@ class Stage(Layer):
         return HomePage(self._pages, self._route, self._open)
 
     @cached_property
-    def _work(self) -> WorkPage:
+    def _work(self) -> "WorkPage":
+        from kiosk.screen.work_page import WorkPage
+
         return WorkPage(self._pages, self._route, self._open)
 
     @cached_property
-    def _technician(self) -> TechnicianPage:
+    def _technician(self) -> "TechnicianPage":
+        from kiosk.screen.technician import TechnicianPage
+
         return TechnicianPage(self._pages, self._view.pins or [])
 
     @cached_property
@@ -116,6 +121,19 @@ class Stage(Layer):
             sheet.show(view.progress)
         self._light(glow)
 
+    def do_chores(self, frame_began: float) -> None:
+        """End each frame with this. A page or a sheet opens whole, and then changes by degrees."""
+        chores, revealed = self.ui.chores, self.ui.revealed
+        in_view = [it for it in (*self._pages.children, *self._sheets.children) if it.visible]
+        if in_view != self._in_view:
+            self._in_view = in_view
+            chores.finish()
+        chores.work(frame_began)
+        for layer in revealed if chores else ():
+            for label in layer.all_labels():
+                label.drop_old_words()
+        revealed.clear()
+
     def _show_page(self, view: View, sheet: Layer | None) -> list[str]:
         setup, progress = view.setup, view.progress
         mine = self._commissioning or (isinstance(sheet, PinPad) and not sheet.instructor)
@@ -151,7 +169,9 @@ class Stage(Layer):
     def _light(self, glow: list[str]) -> None:
         focus, found = self.hands.focus, dict[str, Hotspot]()
         if glow or focus:
-            found = {it.name: it for it in reachable(list(self.all_hotspots()))}
+            names = {"", focus, *glow}
+            spots = self.all_hotspots(lambda name: name in names or " reply " in name)
+            found = {it.name: it for it in reachable(spots)}
         # While replies are offered, it is they that want touching and not the telephone.
         replying = any(" reply " in name for name in found)
         self.glowing = [] if replying else [found[it] for it in glow if it in found][:_MOST_HALOS]

@@ -27,9 +27,9 @@ class TokenCard(Card):
         Label(self, 184, 166, 30, codes, "#20262b", "serif", width=230)
         self._number = Label(self, 184, 226, 60, "", "#20262b", "serif")
         self._crack = Layer(self, 184, 186)
-        crack = '<path d="M44-112l-16 30 16 16-22 26 10 14" fill="none" stroke-width="7"'
+        crack = '<path d="M58-134l-16 30 16 16-22 26 10 14" fill="none" stroke-width="7"'
         crack += f' stroke="{theme.NIGHT}"/>'
-        self._crack.picture(crack, Box(10, -120, 50, 100))
+        self._crack.picture(crack, Box(24, -142, 50, 100))
         fits = text(
             "Class {letter}. It fits only the two instruments between {x} and {y}.",
             letter=route.token_class,

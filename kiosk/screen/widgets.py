@@ -44,7 +44,7 @@ class Button(Layer):
 
     def _paint(self) -> None:
         self._slab.paint(theme.CREAM if self._chosen else self._face)
-        self._label.show(self._label.words, theme.NIGHT if self._chosen else self._ink)
+        self._label.paint(theme.NIGHT if self._chosen else self._ink)
 
 
 class Pager(Layer):

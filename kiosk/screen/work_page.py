@@ -68,6 +68,7 @@ class WorkPage(Layer):
         self._desks.only(*(self._desk(setup.kind, end) for end in ends))
         if self._seating != (seating := (setup.kind, setup.people, taking.lesson, taking.stage)):
             self._seating, self._turns = seating, -(taking.stage == "writing")
+            self._cards.prepare(setup.kind, ends, setup.people)
             for end in ends:
                 self._cards.shut(end)
                 self._desk(setup.kind, end).seat(end in setup.people)
@@ -116,7 +117,7 @@ class WorkPage(Layer):
         assert view.shown
         equipment, now, showing = view.shown["section"]["equipment"], time.monotonic(), []
         for end in ends if equipment != "plain" else []:
-            panel = self._desk(setup.kind, end).panel(self._panels, equipment)
+            panel = self._desk(setup.kind, end).panel(self._panels, view.shown)
             state = [view.shown[end].get(it) for it in ("axles", "k1", "k4", "resets", "post")]
             was, until = self._glance.get(end, (state, 0))
             until = until if state == was else now + GLANCE_S

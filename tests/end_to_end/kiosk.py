@@ -28,11 +28,16 @@ def xvfb(size):
             server.terminate()
 
 
+def says(seen, pattern):
+    return next(filter(None, (re.search(pattern, it) for it in seen["words"])), None)
+
+
 class Kiosk:
     """It knows only what the screen logs that it shows: its words, hotspots and glow."""
 
     def __init__(self, display, folder, arguments):
         self.folder, self.log, self.holding = folder, [], False
+        self.history = []
         self.watch = lambda: None
         self.seen = {"hotspots": {}, "glow": [], "words": []}
         self.environment = os.environ | {"DISPLAY": display, "LINECLEAR_LOG": "debug"}
@@ -52,6 +57,7 @@ class Kiosk:
             except ValueError:
                 event = {"event": line}
             if event["event"] == "screen":
+                self.history.append(event)
                 self.seen = event
             else:
                 self.log.append(event)
@@ -68,7 +74,7 @@ class Kiosk:
         return found
 
     def says(self, pattern):
-        return next(filter(None, (re.search(pattern, it) for it in self.seen["words"])), None)
+        return says(self.seen, pattern)
 
     def wait_for(self, pattern, timeout_s=30):
         return self.until(lambda: self.says(pattern), timeout_s)
@@ -98,6 +104,12 @@ class Kiosk:
     def screenshot(self, path):
         time.sleep(0.7)
         subprocess.run(["import", "-window", "root", str(path)], env=self.environment, check=True)
+
+    def has_colour(self, box, colour):
+        crop = "{2}x{3}+{0}+{1}".format(*box)
+        command = ["import", "-window", "root", "-crop", crop, "-depth", "8", "txt:-"]
+        listed = subprocess.check_output(command, env=self.environment, text=True)
+        return colour.upper() in listed
 
     def register(self):
         command = [*LINECLEAR, "export", "--data-dir", str(self.folder), "--format", "jsonl"]

@@ -1,6 +1,7 @@
 import csv
 
-from tests.end_to_end.kiosk import running
+from kiosk.screen.theme import GREEN
+from tests.end_to_end.kiosk import running, says
 from tests.end_to_end.visitor import open_lesson, take_a_step, work_until
 
 
@@ -42,8 +43,12 @@ def test_an_exam_is_sat_written_up_replayed_and_saved_to_a_stick(tmp_path):
             kiosk.tap(name)
         press(kiosk, "date", [*"01012020", "enter"])
         kiosk.wait_for("From 01.01.2020")
+        left, top, *_ = kiosk.seen["hotspots"]["save"]
+        bar = left - 6, top + 100, 20, 28
+        assert not kiosk.has_colour(bar, GREEN)
         kiosk.tap("save")
         kiosk.wait_for("You may take the stick out")
+        kiosk.until(lambda: kiosk.has_colour(bar, GREEN))
     (sheet,) = stick.glob("*/results.csv")
     (row,) = csv.DictReader(sheet.read_text(encoding="utf-8-sig").splitlines(keepends=True))
     assert (row["Trainee"], row["Mode"]) == ("राम", "Exam")
@@ -98,6 +103,7 @@ def test_an_ib_panel_is_worked_by_touch(tmp_path):
         kiosk.tap("lessons")
         open_lesson(kiosk, "sge", "ib-analogue-reset", "coached")
         work_until(kiosk, "^Press PB2")
+        assert next(it for it in kiosk.history if says(it, "^Press PB2"))["glow"] == ["X ib-pb2"]
         kiosk.wait_for("^OCCUPIED")
         kiosk.tap("X ib-pb2")
         kiosk.wait_for("^CLEAR$")
