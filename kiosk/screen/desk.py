@@ -18,8 +18,8 @@ TAP_S, LONG_PRESS_S = 0.35, 0.8
 _INSTRUMENT_LEFT = 155
 _PLACES = {
     "daido": {"glass": "170 92", "seal": "84 410", "board": "170 23"},
-    "podanur": {"glass": "170 92", "seal": "134 158", "board": "170 23"},
-    "sge": {"glass": "170 80", "seal": "250 276", "board": "170 438"},
+    "podanur": {"glass": "170 92", "seal": "134 158", "board": "170 19"},
+    "sge": {"glass": "170 80", "seal": "250 276", "board": "170 9"},
     "neale": {"glass": "170 112", "seal": "276 188", "board": "170 438"},
 }
 _NEVER_LEFT_DOWN = ("panel-lamp", "ib-pb1", "ib-pb2", "ib-ack")
