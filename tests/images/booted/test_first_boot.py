@@ -3,6 +3,7 @@
 import array
 import json
 import re
+from pathlib import Path
 
 import pytest
 
@@ -10,6 +11,7 @@ from images.__main__ import OUT
 from images.card import MIB, PARTITIONS
 from images.wheel import own_version
 from kiosk.fleet.releases import Release
+from tests.images.booted import network_probe
 from tests.images.booted.kiosk import UNITS, needs_screen
 from tests.images.booted.machine import run, until
 
@@ -19,12 +21,19 @@ VERSION = own_version()
 SETTINGS = 'instrument = “neale-ball”\r\n[stations.x]\r\nname = "Kotah Road"\r\n'
 NETWORK, PASSWORD = 'Cabin "A" }#', r"pa\ss #word$1"
 SERVICES = [*UNITS.split(), "lineclear-keeper"]
+LINK = 'password = "tablet-pouch-77"'
+_CALL = """
+import socket, ssl, sys, paho.mqtt.client
+assert ssl.create_default_context().get_ca_certs()
+socket.create_connection(("broker.test", sys.argv[1])).sendall(b"Is line clear?")
+"""
 
 
 @pytest.fixture(scope="module")
 def kiosk(flashed):
     flashed.save("settings.toml", SETTINGS.encode("utf-16"))
     flashed.save("wifi.toml", f"name = '{NETWORK}'\npassword = '{PASSWORD}'".encode())
+    flashed.save("link.toml", f"# {LINK}".encode())
     sound = f"wav,id=speaker,path={flashed.folder / 'heard.wav'}"
     flashed.switch_on("-audiodev", sound)
     flashed.wait_until_working(VERSION)
@@ -94,6 +103,36 @@ def test_there_is_a_watchdog_and_no_console_password_or_open_port(kiosk):
     listening = kiosk.sh("ss --no-header --listening --numeric --tcp --udp").splitlines()
     dhcp_client = re.compile(r"udp .*:(68|546) ")
     assert [it for it in listening if not dhcp_client.match(it)] == []
+
+
+def as_the_station(kiosk):
+    """The words that run a command as the station's user, and with its view of the files."""
+    pid = kiosk.sh("systemctl show --value -p MainPID lineclear-station")
+    user, group = kiosk.sh("id -u lineclear; id -g lineclear").split()
+    return f"nsenter --target {pid} --mount --root --wd --setuid {user} --setgid {group}"
+
+
+def test_the_station_can_read_the_link_file_and_others_cannot(kiosk):
+    copy, station = "/run/lineclear-keeper/link.toml", as_the_station(kiosk)
+    assert LINK in kiosk.sh(f"{station} cat {copy}")
+    nobody = "setpriv --reuid nobody --regid nogroup --clear-groups"
+    assert "Permission denied" in kiosk.sh(f"{nobody} cat {copy}", 1)
+    assert "tablet-pouch" not in kiosk.sh("journalctl --all --output=cat")
+
+
+def test_the_station_can_see_the_thermal_devices(kiosk):
+    """QEMU has no thermometer, but its processor is a device of the same class."""
+    asked = f"{as_the_station(kiosk)} cat /sys/class/thermal/cooling_device0/type"
+    assert kiosk.sh(asked) == "Processor"
+
+
+def test_the_station_reaches_a_name_by_a_name_server_that_came_after_it_started(kiosk):
+    kiosk.sh(f"resolvectl dns eth0 {network_probe.NAME_SERVER}")
+    listed = f"{(station := as_the_station(kiosk))} cat /etc/resolv.conf"
+    until(lambda: network_probe.NAME_SERVER in kiosk.sh(listed), 120, "the name server")
+    probe, call = Path(network_probe.__file__).read_text(), ("python3", "-c", _CALL)
+    assert kiosk.python(probe, "broker.test", *station.split(), *call) == "Is line clear?"
+    kiosk.sh("resolvectl revert eth0")
 
 
 def test_it_joins_the_wifi_network(kiosk):
