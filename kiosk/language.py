@@ -1,12 +1,15 @@
 """Sentences travel as `Text`, and are put into the reader's language only when shown."""
 
 import gettext
+import re
 from functools import cache
 from pathlib import Path
 
 import msgspec
 
 CATALOGUES = Path(__file__).with_name("locale")
+
+_GAP = re.compile(r"\{(\w+)\}")
 
 
 class Text(msgspec.Struct, frozen=True, array_like=True):
@@ -21,7 +24,9 @@ class Text(msgspec.Struct, frozen=True, array_like=True):
             name: value.render(language) if isinstance(value, Text) else value
             for name, value in self.fillings.items()
         }
-        return _catalogue(language).gettext(self.words).format_map(fillings) if self.words else ""
+        words = _catalogue(language).gettext(self.words) if self.words else ""
+        # Not `format`: a sentence may have come from another kiosk, and must stay mere text.
+        return _GAP.sub(lambda gap: fillings.get(gap[1], gap[0]), words) if fillings else words
 
 
 def text(words: str, /, **fillings: "str | int | Text") -> Text:

@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from kiosk._core import KINDS
-from kiosk.cli import exporting, fleet, teaching
-from kiosk.cli.options import DataDir, folder
+from kiosk.cli import desk, exporting, fleet, linking, teaching
+from kiosk.cli.options import Config, DataDir, folder, settings_in
 from kiosk.errors import FileError, LineClearError, pick
 from kiosk.station.stopper import Stopper
 
 if TYPE_CHECKING:
     from kiosk.settings import Settings
+    from kiosk.station.station import Opener
 
 SLOWEST, FASTEST = 0.1, 1000
 
@@ -30,19 +31,10 @@ app = typer.Typer(
 
 _KIND_HELP = f"One of: {', '.join(KINDS)}."
 SettingsFile = Annotated[Path, typer.Argument(metavar="FILE", help="A settings file.")]
-Config = Annotated[Path | None, typer.Option(metavar="FILE", help="Settings and wiring.")]
-
-
-def _settings(path: Path | None) -> "Settings":
-    from kiosk.settings import Settings, read_settings
-
-    settings = read_settings(path) if path else Settings()
-    settings.use_time_zone()
-    return settings
 
 
 def _wired_settings(path: Path) -> "Settings":
-    settings = _settings(path)
+    settings = settings_in(path)
     if not settings.wiring:
         raise FileError(path, None, "it wires no pins. See 'lineclear example neale-ball'.")
     return settings
@@ -76,21 +68,30 @@ def run(
     no_screen: Annotated[bool, typer.Option("--no-screen", help="Run the station alone.")] = False,
     demo: Annotated[bool, typer.Option("--demo", help="The robot works both ends.")] = False,
     speed: Annotated[float, typer.Option(metavar="N", help="Multiplies simulated time.")] = 1,
+    link: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Join a line. From 'lineclear link'.")
+    ] = None,
 ) -> None:
     """Run the kiosk: the station, and its screen."""
     stopper = Stopper()
     if not SLOWEST <= speed <= FASTEST:
         raise LineClearError(f"--speed must be from {SLOWEST} to {FASTEST}.")
     kind = None if section is None else pick(section, "an instrument", KINDS)
-    settings = _settings(config)
+    settings = settings_in(config)
     if config and settings.wiring and kind not in (None, settings.instrument):
         cure = "Leave out --section, or use another file."
         raise FileError(config, None, f"it is wired for {settings.instrument}, not {kind}. {cure}")
     from kiosk.station import launch
-    from kiosk.station.station import Options
+    from kiosk.station.station import Options, Station
 
+    opener: Opener = Station
+    if link:
+        from kiosk.link import opening
+
+        opener = opening.opener(link)
     has_screen = settings.display.fitted and not no_screen
-    launch.run(settings, Options(folder(data_dir), kind, demo, speed, has_screen), stopper)
+    options = Options(folder(data_dir), kind, demo, speed, has_screen)
+    launch.run(settings, options, stopper, opener)
 
 
 @app.command()
@@ -99,7 +100,7 @@ def screen(config: Config = None, data_dir: DataDir = None) -> None:
     stopper = Stopper()
     from kiosk.station import launch
 
-    launch.run_screen(_settings(config), folder(data_dir), stopper)
+    launch.run_screen(settings_in(config), folder(data_dir), stopper)
 
 
 @app.command()
@@ -124,32 +125,44 @@ def drill(
 
 for _command in (teaching.lessons, teaching.rehearse, exporting.export):
     app.command()(_command)
-for _fleets in (fleet.status, fleet.make_key, fleet.publish):
+for _fleets in (fleet.status, fleet.make_key, fleet.publish, linking.link):
     app.command()(_fleets)
+app.add_typer(desk.desk, name="desk")
+app.add_typer(linking.fleet, name="fleet")
 
 
 @app.command()
 def example(kind: Annotated[str, typer.Argument(metavar="KIND", help=_KIND_HELP)]) -> None:
-    """Print a commented settings file that wires one end of an instrument."""
+    """Print commented settings that wire one end of an instrument, or with "line" a line's file."""
     from kiosk import settings
+    from kiosk.link import line
 
-    print(settings.example(pick(kind, "an instrument", KINDS)), end="")
+    kind = pick(kind, "an instrument", [*KINDS, "line"])
+    print(line.example() if kind == "line" else settings.example(kind), end="")
 
 
 @app.command()
 def check(file: Annotated[Path, typer.Argument(metavar="FILE")]) -> None:
     """Find the mistakes in settings, a lesson, or a card's other files. Exits 2 if any."""
     from kiosk.fleet.setup import READERS
+    from kiosk.link.line import is_line, read_line
+    from kiosk.link.login import is_login, read_login
     from kiosk.teaching.catalogue import check_lesson, is_lesson
 
     if read := READERS.get(file.name.lower().removesuffix(".txt")):
         read(file)
         print(f"{file}: no faults.")
         return
+    if is_login(file):
+        print(f"{file}: no faults. It is the login of {read_login(file).name}.")
+        return
+    if is_line(file):
+        print(f"{file}: no faults. Kiosks: {len(read_line(file).kiosks)}.")
+        return
     if is_lesson(file):
         print(f"{file}: no faults. Lessons: {', '.join(it.id for it in check_lesson(file))}.")
         return
-    settings = _settings(file)
+    settings = settings_in(file)
     wiring = settings.wiring
     inputs, outputs = (
         sum(len(it.wires) for it in side) for side in (wiring.inputs, wiring.outputs)
@@ -163,7 +176,7 @@ def wiring(file: SettingsFile) -> None:
     """Print a drawing of the header with each wire labelled, as SVG."""
     from kiosk.settings.diagram import draw
 
-    print(draw(_settings(file)), end="")
+    print(draw(settings_in(file)), end="")
 
 
 @app.command()
@@ -192,4 +205,4 @@ def safe(file: SettingsFile) -> None:
     """Turn every wired output off. A service runs this after the station has stopped."""
     from kiosk.station.service import make_safe
 
-    make_safe(_settings(file))
+    make_safe(settings_in(file))

@@ -1,11 +1,16 @@
 """Options that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import platformdirs
 import typer
 
+if TYPE_CHECKING:
+    from kiosk.settings import Settings
+
+Config = Annotated[Path | None, typer.Option(metavar="FILE", help="Settings and wiring.")]
+LinkFile = Annotated[Path, typer.Option(metavar="FILE", help="From 'lineclear link'.")]
 DataDir = Annotated[
     Path | None,
     typer.Option(metavar="DIR", help="Where records are kept. [default: ~/.local/share/lineclear]"),
@@ -15,3 +20,12 @@ DataDir = Annotated[
 def folder(data_dir: Path | None) -> Path:
     """The data folder."""
     return data_dir or platformdirs.user_data_path("lineclear")
+
+
+def settings_in(path: Path | None) -> "Settings":
+    """The settings in this file, or the usual ones, with their time zone in force."""
+    from kiosk.settings import Settings, read_settings
+
+    settings = read_settings(path) if path else Settings()
+    settings.use_time_zone()
+    return settings

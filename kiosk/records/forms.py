@@ -55,6 +55,8 @@ class Form(msgspec.Struct):
     by: str = ""
     lines: list[Text] = []
     issued: bool = False
+    section: str = ""
+    """The codes of a linked section's stations."""
 
 
 def field_of(line: str) -> tuple[str, str]:

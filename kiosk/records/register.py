@@ -53,6 +53,8 @@ class Entry(msgspec.Struct, frozen=True, kw_only=True):
     column: Column | None = None
     value: str | None = None
     """What a trainee wrote in that column, or how the train on an `opened` line ended."""
+    section: str = ""
+    """The codes of a linked section's stations. Each such section has books of its own."""
 
 
 class Row(msgspec.Struct):

@@ -64,6 +64,8 @@ class Result(msgspec.Struct, frozen=True, kw_only=True):
     faults: list[Fault]
     closing: Text | None = None
     """The last words of a story, which has them in place of marks."""
+    station: str = ""
+    """The code of the linked kiosk at which the trainee stood."""
 
     @property
     def verdict(self) -> Text:

@@ -1,14 +1,14 @@
 """Writes to the store from its own thread, so that a slow or full disk delays no bell."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import structlog
 
 from kiosk._core import KINDS
 from kiosk.errors import LineClearError
 from kiosk.records.register import SHOWN_ROWS, Row
-from kiosk.records.store import Batch, Store
+from kiosk.records.store import Batch, Store, book_of
 from kiosk.words import ENDS
 
 MOST_WAITING_ACTIONS = 100_000
@@ -21,16 +21,20 @@ log = structlog.get_logger()
 class Scribe:
     """`rows` holds only what is safely on the disk. `on_change` runs in its thread."""
 
-    def __init__(self, store: Store, on_change: Callable[[], None]) -> None:
+    def __init__(
+        self, store: Store, on_change: Callable[[], None], books: Iterable[str] = KINDS
+    ) -> None:
         self._store, self._on_change = store, on_change
         self._waiting, self._changed, self._closing = Batch(), threading.Condition(), False
-        self.rows = {kind: self._read_rows(kind) for kind in KINDS}
+        self.rows = {book: self._read_rows(book) for book in books}
+        self.written = 0
+        """Goes up whenever entries, results or forms reach the disk."""
         self.fault: str | None = None
         self._thread = threading.Thread(target=self._run, name="scribe", daemon=True)
         self._thread.start()
 
-    def _read_rows(self, kind: str) -> dict[str, list[Row]]:
-        return {end: self._store.rows(kind, end, SHOWN_ROWS) for end in ENDS}
+    def _read_rows(self, book: str) -> dict[str, list[Row]]:
+        return {end: self._store.rows(book, end, SHOWN_ROWS) for end in ENDS}
 
     def write(self, batch: Batch) -> None:
         """Queue these, to be kept together."""
@@ -51,23 +55,25 @@ class Scribe:
         batch, closing = Batch(), False
         while not closing:
             with self._changed:
-                if batch.states:
+                if batch:
                     self._changed.wait_for(lambda: self._closing, _RETRY_S)
                 else:
-                    self._changed.wait_for(lambda: self._closing or self._waiting.states)
+                    self._changed.wait_for(lambda: self._closing or self._waiting)
                 _merge(batch, self._waiting)
                 self._waiting, closing = Batch(), self._closing
-            fault, touched = None, {entry.instrument for entry in batch.entries}
+            fault, touched = None, {book_of(it.instrument, it.section) for it in batch.entries}
+            has_records = bool(touched or batch.results or batch.forms)
             try:
                 self._store.write(batch)
                 batch = Batch()
-                self.rows = self.rows | {kind: self._read_rows(kind) for kind in touched}
+                self.rows = self.rows | {book: self._read_rows(book) for book in touched}
+                self.written += has_records
             except LineClearError as error:
                 fault = str(error)
             if fault and not self.fault:
                 log.error("records are waiting in memory", reason=fault)
             was, self.fault = self.fault, fault
-            if touched or was != fault:
+            if has_records or was != fault:
                 self._on_change()
 
 
@@ -77,6 +83,7 @@ def _merge(batch: Batch, later: Batch) -> None:
     batch.entries += later.entries
     batch.results += later.results
     batch.forms += later.forms
+    batch.kept |= later.kept
     for instrument, state in later.states.items():
         batch.states.pop(instrument, None)
         batch.states[instrument] = state

@@ -1,7 +1,7 @@
 """The SQLite file. `docs/data.md` gives its layout."""
 
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
@@ -16,9 +16,9 @@ from kiosk.language import Text
 from kiosk.records.forms import Form
 from kiosk.records.register import Entry, Row, rule_up
 from kiosk.records.results import Mode, Result
+from kiosk.records.schema import FORMAT, disguise, upgrade
 
 FILE_NAME = "lineclear.sqlite3"
-FORMAT = 1
 JOURNAL_ROWS = 1_000_000
 """The journal keeps this many of the latest actions. The register is never cut."""
 
@@ -28,45 +28,11 @@ _LAST = 2**62
 _decode_result = msgspec.json.Decoder(Result).decode
 _COLUMNS = Entry.__struct_fields__
 _QUOTED = ", ".join(f'"{name}"' for name in _COLUMNS)
-_SCHEMA = f"""
-BEGIN;
-CREATE TABLE journal (
-    id INTEGER PRIMARY KEY, instrument TEXT NOT NULL, at_ms INTEGER NOT NULL, time TEXT NOT NULL,
-    source TEXT NOT NULL, step TEXT NOT NULL, refusal TEXT
-);
-CREATE TABLE register (
-    id INTEGER PRIMARY KEY, time TEXT NOT NULL, day TEXT NOT NULL, instrument TEXT NOT NULL,
-    "end" TEXT NOT NULL, station TEXT NOT NULL, line INTEGER NOT NULL, event TEXT NOT NULL,
-    direction TEXT, train TEXT, private_number INTEGER, token TEXT, tokens_left INTEGER,
-    ink TEXT NOT NULL, remark TEXT, "by" TEXT, "column" TEXT, value TEXT
-);
-CREATE INDEX register_lines ON register (instrument, "end", line);
-CREATE TRIGGER never_altered BEFORE UPDATE ON register
-    BEGIN SELECT RAISE(ABORT, 'a register entry is never altered'); END;
-CREATE TRIGGER never_erased BEFORE DELETE ON register
-    BEGIN SELECT RAISE(ABORT, 'a register entry is never erased'); END;
-CREATE TABLE results (
-    id INTEGER PRIMARY KEY, day TEXT NOT NULL, trainee TEXT NOT NULL COLLATE NOCASE,
-    lesson TEXT NOT NULL, mode TEXT NOT NULL, score INTEGER NOT NULL, passed INTEGER NOT NULL,
-    result TEXT NOT NULL
-);
-CREATE INDEX results_trainees ON results (trainee, lesson, mode, passed, score);
-CREATE TRIGGER result_never_altered BEFORE UPDATE ON results
-    BEGIN SELECT RAISE(ABORT, 'a result is never altered'); END;
-CREATE TRIGGER result_never_erased BEFORE DELETE ON results
-    BEGIN SELECT RAISE(ABORT, 'a result is never erased'); END;
-CREATE TABLE forms (id INTEGER PRIMARY KEY, day TEXT NOT NULL, form TEXT NOT NULL);
-CREATE TRIGGER form_never_altered BEFORE UPDATE ON forms
-    BEGIN SELECT RAISE(ABORT, 'a form is never altered'); END;
-CREATE TRIGGER form_never_erased BEFORE DELETE ON forms
-    BEGIN SELECT RAISE(ABORT, 'a form is never erased'); END;
-CREATE TABLE state (
-    id INTEGER PRIMARY KEY AUTOINCREMENT, instrument TEXT NOT NULL UNIQUE,
-    section TEXT NOT NULL, exercise TEXT NOT NULL, people TEXT NOT NULL
-);
-PRAGMA user_version = {FORMAT};
-COMMIT;
-"""
+
+
+def book_of(instrument: str, section: str = "") -> str:
+    """The name under which a section's registers, journal and state are kept."""
+    return f"{instrument} {section}".rstrip()
 
 
 class JournalRow(NamedTuple):
@@ -120,6 +86,10 @@ class Batch:
     states: dict[str, State] = field(default_factory=dict)
     results: list[Result] = field(default_factory=list)
     forms: list[Form] = field(default_factory=list)
+    kept: dict[str, str] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return any(vars(self).values())
 
 
 class Store:
@@ -137,9 +107,11 @@ class Store:
             if self._format > FORMAT:
                 newer = f"it has format {self._format}, and this release reads up to {FORMAT}."
                 raise FileError(self.path, None, f"{newer} Update Line Clear.")
-            if not read_only:
+            if read_only:
+                self._db.executescript(disguise(self._format))
+            else:
                 self._db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL")
-                self._db.executescript("" if self._format else _SCHEMA)
+                self._db.executescript(upgrade(self._format))
                 self._format = FORMAT
 
     @contextmanager
@@ -172,6 +144,7 @@ class Store:
             )
             forms = [(it.time[:10], msgspec.json.encode(it).decode()) for it in batch.forms]
             db.executemany("INSERT INTO forms VALUES (NULL, ?, ?)", forms)
+            db.executemany("REPLACE INTO kept VALUES (?, ?)", batch.kept.items())
             oldest = "(SELECT max(id) FROM journal) - ?"
             db.execute(f"DELETE FROM journal WHERE id <= {oldest}", [JOURNAL_ROWS])
 
@@ -180,6 +153,21 @@ class Store:
         with self._explaining():
             query = f"SELECT {', '.join(State._fields)} FROM state ORDER BY id"
             return {row[0]: State(*row) for row in self._db.execute(query)}
+
+    def kept(self) -> dict[str, str]:
+        """The small things that are remembered by name."""
+        return dict(self._select("SELECT name, value FROM kept"))
+
+    def last_id(self, table: Subject) -> int:
+        """The number of the latest entry, result or form."""
+        return sum(last or 0 for (last,) in self._select(f"SELECT max(id) FROM {table}"))
+
+    def since(self, table: Subject, after: int, count: int) -> dict[int, Entry | Result | Form]:
+        """The next entries, results or forms after this one, by their numbers."""
+        columns, unpack = _READERS[table]
+        query = f"SELECT id, {columns} FROM {table} WHERE id > ? ORDER BY id LIMIT ?"
+        with self._explaining():
+            return {n: unpack(values) for n, *values in self._select(query, after, count)}
 
     def journal(self) -> Iterator[JournalRow]:
         """Every action that is still kept, in order."""
@@ -205,23 +193,27 @@ class Store:
 
     def lines(self, days: Days) -> Iterator[list[Entry]]:
         """The entries on each ruled line, book by book."""
-        order = 'ORDER BY instrument, "end", line, id'
+        order = 'ORDER BY instrument, section, "end", line, id'
         query = f"SELECT {_QUOTED} FROM register WHERE day BETWEEN ? AND ? {order}"
         with self._explaining():
             entries = map(_unpack, self._select(query, *days.bounds))
-            for _, line in groupby(entries, lambda it: (it.instrument, it.end, it.line)):
+            for _, line in groupby(
+                entries, lambda it: (it.instrument, it.section, it.end, it.line)
+            ):
                 yield list(line)
 
     def rows(
-        self, instrument: str, end: str, count: int, before: int = _LAST, after: int | None = None
+        self, book: str, end: str, count: int, before: int = _LAST, after: int | None = None
     ) -> list[Row]:
         """The ruled lines of one station's register that come just before, or after, a line."""
-        book = 'FROM register WHERE instrument = ?1 AND "end" = ?2'
+        instrument, _, section = book.partition(" ")
+        book = 'FROM register WHERE instrument = ?1 AND section = ?5 AND "end" = ?2'
         side = "line < ?4 ORDER BY line DESC" if after is None else "line > ?4 ORDER BY line"
         lines = f"SELECT DISTINCT line {book} AND {side} LIMIT ?3"
         query = f"SELECT {_QUOTED} {book} AND line IN ({lines}) ORDER BY line, id"
         with self._explaining():
-            found = self._select(query, instrument, end, count, before if after is None else after)
+            line = before if after is None else after
+            found = self._select(query, instrument, end, count, line, section)
             return rule_up(map(_unpack, found))
 
     def results(self, days: Days) -> Iterator[Result]:
@@ -274,3 +266,10 @@ def _unpack(values: Any) -> Entry:
     named = dict(zip(_COLUMNS, values, strict=True))
     named["remark"] = named["remark"] and msgspec.json.decode(named["remark"], type=Text)
     return Entry(**named)
+
+
+_READERS: dict[Subject, tuple[str, Callable[[Any], Entry | Result | Form]]] = {
+    "register": (_QUOTED, _unpack),
+    "results": ("result", lambda values: _decode_result(values[0])),
+    "forms": ("form", lambda values: msgspec.json.decode(values[0], type=Form)),
+}

@@ -25,9 +25,10 @@ class Request(NamedTuple):
         return words.render(self.language) if words else ""
 
     def rows(self) -> Iterator[tuple[tuple[str, str], Row]]:
-        """Each ruled line, with the instrument and end whose book it is in."""
+        """Each ruled line, with its instrument, and which of that instrument's books it is in."""
         for entries in self.store.lines(self.days):
-            yield (entries[0].instrument, entries[0].end), rule_up(entries)[0]
+            first = entries[0]
+            yield (first.instrument, f"{first.section} {first.end}"), rule_up(entries)[0]
             self.advance(len(entries))
 
     def results(self) -> Iterator[Result]:

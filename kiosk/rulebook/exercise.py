@@ -53,8 +53,8 @@ def local_time() -> datetime:
 
 
 class Exercise:
-    """`people` are the ends that people work. If `reach` is given, they have only those controls
-    at each end, and the robot does the rest for them."""
+    """`people` are the ends that people work. At an end that is in `reach` they have only those
+    controls, and the robot does the rest for them."""
 
     def __init__(
         self,
@@ -65,7 +65,8 @@ class Exercise:
         reach: Mapping[str, Set[str]] | None = None,
         calendar: Calendar = local_time,
     ) -> None:
-        self.section, self.route, self.people, self._reach = section, route, set(people), reach
+        self.section, self.route, self.people = section, route, set(people)
+        self.reach = dict(reach or {})
         self.kind, self.shown = section.kind, section.indications()
         self._saved = saved = saved or Saved(("", min(people, default="X")))
         self.traffic = saved.traffic
@@ -270,13 +271,25 @@ class Exercise:
 
     # What people see
 
-    def call(self) -> Call:
-        """The telephone, and any words that a person must pick."""
-        return self.talk.call(self.guide.wanted, bool(self._speaker()), bool(self.guide.slip))
+    def call(self, end: str | None = None) -> Call:
+        """The telephone, and any words that a person must pick: at one end, or at either."""
+        by_hand = self._speaker() is not None and end in (None, self._speaker())
+        return self.talk.call(self.guide.wanted, by_hand, bool(self.guide.slip))
 
-    def advice(self) -> Advice:
-        """The coach's line."""
-        return advise(self.kind, self.route, self.guide, self.people, self.talk, self.is_yours)
+    def advice(self, end: str | None = None) -> Advice:
+        """The coach's line, for the screen at one end or for the only screen."""
+        people = self.people & {end} if end else self.people
+        yours = self.waits_for(end) if end else self.is_yours
+        return advise(self.kind, self.route, self.guide, people, self.talk, yours)
+
+    def waits_for(self, end: str) -> bool:
+        """Whether the person at this end is being waited for."""
+        return self.is_yours and self.guide.wanted is not None and self.guide.wanted.end == end
+
+    @property
+    def is_cut_off(self) -> bool:
+        """Whether the link between two kiosks is lost, which is no trainee's fault."""
+        return self.guide.is_waiting
 
     @property
     def is_yours(self) -> bool:
@@ -303,9 +316,7 @@ class Exercise:
         return duty.end if duty and mine else None
 
     def _is_robots(self, end: str, control: str) -> bool:
-        return end not in self.people or (
-            self._reach is not None and control not in self._reach[end]
-        )
+        return end not in self.people or (end in self.reach and control not in self.reach[end])
 
     def _find(self, procedure_id: str, sender: str) -> Procedure:
         """The procedure with this id, or else the one for sending a train."""

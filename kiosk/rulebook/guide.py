@@ -21,6 +21,9 @@ RECOVERY = "recovery"
 class Guide:
     """A place in a procedure."""
 
+    is_waiting = False
+    """While a lost link cuts the wire, a step that is refused may yet be done."""
+
     def __init__(self, section: Section, shown: Shown, procedure: Procedure, cursor: int) -> None:
         self._section, self._shown = section, shown
         self.procedure, self.cursor = procedure, cursor
@@ -78,7 +81,7 @@ class Guide:
             self.move(self.cursor + 1)
         self._check_holds()
         self.wanted = self.duty and self._repair(self.duty)
-        if self.wanted and self._is_hopeless(self.wanted):
+        if self.wanted and not self.is_waiting and self._is_hopeless(self.wanted):
             self._give_up()
 
     def _give_up(self) -> None:

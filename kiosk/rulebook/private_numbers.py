@@ -39,7 +39,7 @@ class Sheets(msgspec.Struct):
     def page(self, route: Route, end: str) -> Page:
         """The page that the next number is on."""
         before, used = divmod(self.used[end], PAGE)
-        numbers = [_printed(route, end, before * PAGE + it) for it in range(PAGE)]
+        numbers = _page(f"{end} {route.stations[end].code}", before)
         return Page(before + 1, numbers, self.scored[end][-used:] if used else [])
 
     def _next_place(self, route: Route, end: str) -> int:
@@ -53,6 +53,11 @@ class Sheets(msgspec.Struct):
 
 def _printed(route: Route, end: str, place: int) -> int:
     return _drawn(f"{end} {route.stations[end].code} {place}")
+
+
+@lru_cache(maxsize=16)
+def _page(station: str, before: int) -> list[int]:
+    return [_drawn(f"{station} {before * PAGE + it}") for it in range(PAGE)]
 
 
 @lru_cache(maxsize=256)

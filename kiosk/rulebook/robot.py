@@ -51,6 +51,11 @@ class Robot:
         """When it will next do something."""
         return self._plan[0][0] if self._plan else self._start_ms
 
+    def is_busy(self, end: str) -> bool:
+        """Whether it is in the middle of a bell code, or holds a button down at this end."""
+        held = (button for at, button in self._pressed if at == end)
+        return bool(self._plan) or any(self._shown[end][it] == "down" for it in held)
+
     def does(self, duty: Duty) -> bool:
         """Whether this step falls to the robot."""
         if duty.end is None:

@@ -90,6 +90,8 @@ class Traffic(msgspec.Struct):
     """An engine that shunts from the station that it is bound for."""
     on_incoming_line: bool = False
     is_trolley: bool = False
+    booked: dict[str, tuple[str, Text]] = {}
+    """The number and description of the next train from an end, if it came from elsewhere."""
 
     def due_ms(self, now_ms: int) -> int | None:
         """When a train next reaches the end of its stretch."""
@@ -117,10 +119,16 @@ class Traffic(msgspec.Struct):
         """The train that is being worked from this end, or the one that will be."""
         if name in self.trains and self.trains[name].run is not Run.LEAVING:
             return self.trains[name]
+        if name in self.booked:
+            return Train(*self.booked[name], far(name))
+        return self.own_train(name[0], self.served.get(name[0], 0))
+
+    @staticmethod
+    def own_train(origin: str, turn: int) -> Train:
+        """A train of the timetable."""
         # Odd numbers run one way and even numbers the other.
-        origin = name[0]
         way = ENDS.index(origin)
-        rounds, place = divmod(self.served.get(origin, 0) + way, len(_SERVICES))
+        rounds, place = divmod(turn + way, len(_SERVICES))
         base, description = _SERVICES[place]
         return Train(str(base + 2 * (rounds % 30) + way), description, far(origin))
 

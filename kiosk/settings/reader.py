@@ -36,14 +36,14 @@ def read_settings(path: Path) -> Settings:
     section, sound = root.table("section"), root.table("sound")
     stations = root.table("stations")
     route = Route(
-        {end: _station(stations.table(end.lower()), end) for end in ENDS},
+        {it: read_station(stations.table(it.lower()), _DEFAULT.route.stations[it]) for it in ENDS},
         section.choice("token-class", "a class of token", "ABCD", "A"),
     )
     if route.stations["X"].code == route.stations["Y"].code:
         stations.fault("y", "both stations have the same code. Give each its own.")
     settings = Settings(
         instrument=kind,
-        options=_options(section, kind),
+        options=read_options(section, kind),
         route=route,
         language=root.choice("language", "a language that is installed", languages(), "en"),
         display=_display(root.table("display")),
@@ -58,8 +58,8 @@ def read_settings(path: Path) -> Settings:
     return settings
 
 
-def _station(table: Table, end: str) -> Station:
-    default = _DEFAULT.route.stations[end]
+def read_station(table: Table, default: Station) -> Station:
+    """A station's names."""
 
     def name(key: str, default: str, longest: int, may_be_empty: bool = False) -> str:
         value = " ".join(table.get(key, default).split())
@@ -76,7 +76,8 @@ def _station(table: Table, end: str) -> Station:
     )
 
 
-def _options(table: Table, kind: str | None) -> dict[str, str]:
+def read_options(table: Table, kind: str | None) -> dict[str, str]:
+    """The settings of this instrument, or of any."""
     options = {}
     for each in [kind] if kind else KINDS:
         for name in vocabulary(each).settings:

@@ -16,6 +16,16 @@ class Pace(msgspec.Struct, frozen=True):
         """The section's time now, or this long ago."""
         return max(0, int(self.at_ms + (time.monotonic() - age_s - self.at_s) * self.speed * 1000))
 
+    def afresh(self) -> "Pace":
+        """The same, from this instant, for another computer to adopt."""
+        return Pace(0, self.now_ms(), self.speed)
+
+    def adopted(self, was: "Pace | None") -> "Pace":
+        """One that has just come from another computer. It keeps the last while that is near."""
+        if was and was.speed == self.speed and abs(was.now_ms() - self.at_ms) < 150 * self.speed:
+            return was
+        return Pace(time.monotonic(), self.at_ms, self.speed)
+
 
 class Clock:
     """Any thread may read or change it, since its pace is replaced whole."""

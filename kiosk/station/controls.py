@@ -6,7 +6,7 @@ from kiosk.language import Text, text
 from kiosk.rulebook.names import CONTROLS, POSITIONS
 from kiosk.settings.model import Input
 from kiosk.settings.wiring import TOKEN_SENSORS, positions
-from kiosk.station.hub import Hub
+from kiosk.station.hub import Face
 from kiosk.station.protocol import Notice
 from kiosk.words import Shown, action
 
@@ -17,7 +17,7 @@ BETWEEN_S = 2.0
 class Control:
     """A control and its contacts. While it is not `live`, it moves nothing."""
 
-    def __init__(self, board: Board, wired: Input, hub: Hub, kind: str, stuck_s: float | None):
+    def __init__(self, board: Board, wired: Input, hub: Face, kind: str, stuck_s: float | None):
         self.end, self.name, self.wires = wired.end, wired.name, wired.wires
         self._hub, self._kind, self._clock = hub, kind, board.timers.clock
         self.live = True
@@ -58,7 +58,7 @@ class Control:
 class Button(Control):
     """A plunger or push button. Its raw edges go straight to the core, which debounces them."""
 
-    def __init__(self, board: Board, wired: Input, hub: Hub, kind: str, stuck_s: float) -> None:
+    def __init__(self, board: Board, wired: Input, hub: Face, kind: str, stuck_s: float) -> None:
         super().__init__(board, wired, hub, kind, stuck_s)
         step = f"{self.end} contact {self.name}"
         self._edges = action(kind, f"{step} open"), action(kind, f"{step} closed")
@@ -74,7 +74,7 @@ class Button(Control):
 class Sensor(Control):
     """A switch that a token passes. It acts once each time that it closes."""
 
-    def __init__(self, board: Board, wired: Input, hub: Hub, kind: str) -> None:
+    def __init__(self, board: Board, wired: Input, hub: Face, kind: str) -> None:
         super().__init__(board, wired, hub, kind, None)
         self._armed, self._tripped = not self.contacts[""].closed, False
 
@@ -99,7 +99,7 @@ class Selector(Control):
     """A key, handle, lever or switch. A move counts only if it starts from where the instrument
     has the control, so one that was forced, or left wrong, must be put back first."""
 
-    def __init__(self, board: Board, wired: Input, hub: Hub, kind: str) -> None:
+    def __init__(self, board: Board, wired: Input, hub: Face, kind: str) -> None:
         super().__init__(board, wired, hub, kind, None)
         self.positions = positions(kind, self.name)
         self._last, self._lost_at = self.position, self._clock()
@@ -126,7 +126,7 @@ class Selector(Control):
 
     def is_astray(self, shown: Shown) -> bool:
         """Whether the metal was last seen somewhere that the instrument does not have it."""
-        return self._last != shown[self.end][self.name]
+        return self._hub.is_settled and self._last != shown[self.end][self.name]
 
     def tick(self, shown: Shown) -> None:
         unsettled = not all(it.settled for it in self.contacts.values())
@@ -167,7 +167,7 @@ def put(control: str, position: str) -> Text:
     return text("On the panel, put {control} to {to}.", control=name, to=POSITIONS[position])
 
 
-def wire_up(board: Board, wired: Input, hub: Hub, kind: str, stuck_s: float) -> Control:
+def wire_up(board: Board, wired: Input, hub: Face, kind: str, stuck_s: float) -> Control:
     """The right sort of control for an input."""
     if wired.name in TOKEN_SENSORS:
         return Sensor(board, wired, hub, kind)

@@ -4,10 +4,10 @@ from functools import partial
 
 from drivers import outputs
 from drivers.board import Board
-from kiosk._core import Section
+from kiosk._core import Action
 from kiosk.settings.model import Output
 from kiosk.settings.wiring import ANY_BUT_ZERO
-from kiosk.station.hub import Reflex
+from kiosk.station.hub import Face, Reflex
 from kiosk.words import Shown, action, vocabulary
 
 JERK_S = 0.15
@@ -78,17 +78,10 @@ class Indicator:
         wired = self.wired
         return (wired.end, wired.name.removesuffix("-lock")) if wired.style == "lock" else None
 
-    def is_free(self, section: Section, shown: Shown) -> bool:
+    def is_free(self, hub: Face, shown: Shown) -> bool:
         """Whether the instrument would let its control be moved out of the locked position."""
         end, control = self.locks or ("", "")
-        now, turns = shown[end][control], vocabulary(self._kind).turns
-        if control == "handle":
-            steps = [f"turn handle {to}" for to in turns[control]]
-        else:
-            steps = {"in": [f"remove {control}"], "normal": [f"turn {control} reverse"]}.get(
-                now, []
-            )
-        return any(section.refusal(action(self._kind, f"{end} {it}")) is None for it in steps)
+        return any(map(hub.allows, locked_moves(self._kind, shown, end, control)))
 
     def test(self, key: str, for_s: float) -> None:
         """Work one wire for the technician, within its limits."""
@@ -103,3 +96,13 @@ class Indicator:
         self._side = 0
         for device in self.devices.values():
             device.set(False)
+
+
+def locked_moves(kind: str, shown: Shown, end: str, control: str) -> list[Action]:
+    """The moves of this control that a lock coil would have to be lifted for."""
+    steps = {"in": [f"remove {control}"], "normal": [f"turn {control} reverse"]}
+    if control == "handle":
+        steps = {
+            shown[end][control]: [f"turn handle {it}" for it in vocabulary(kind).turns[control]]
+        }
+    return [action(kind, f"{end} {it}") for it in steps.get(shown[end][control], [])]

@@ -10,7 +10,7 @@ import structlog
 
 from kiosk.settings import Settings
 from kiosk.station.screen_process import ScreenProcess
-from kiosk.station.station import Options, Station, claim
+from kiosk.station.station import Opener, Options, Station, claim
 from kiosk.station.stopper import Stopper
 
 log = structlog.get_logger()
@@ -22,14 +22,14 @@ def tune_for_latency() -> None:
     gc.freeze()
 
 
-def run(settings: Settings, options: Options, stopper: Stopper) -> None:
+def run(settings: Settings, options: Options, stopper: Stopper, opener: Opener = Station) -> None:
     """Run until asked to stop."""
     screen = ScreenProcess(settings, options.folder) if options.has_screen else None
     with claim(options.folder):
         try:
             if screen:
                 screen.tend()
-            with Station(settings, options) as station:
+            with opener(settings, options) as station:
                 stopper.wake = station.server.wake
                 signal.signal(signal.SIGCHLD, lambda *_: station.server.wake())
                 tune_for_latency()

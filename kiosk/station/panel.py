@@ -1,14 +1,15 @@
 """All the wiring of one cabinet, joined to the section."""
 
+from collections.abc import Mapping, Set
+
 import structlog
 
 from drivers.board import Board
 from drivers.header import board_number
 from drivers.outputs import Servo
-from kiosk._core import Section
 from kiosk.settings.model import Wiring
 from kiosk.station.controls import Button, Selector, wire_up
-from kiosk.station.hub import Hub, Reflexes
+from kiosk.station.hub import Face, Reflexes
 from kiosk.station.indicators import Indicator
 from kiosk.station.protocol import Notice, PinState
 from kiosk.words import Shown, action
@@ -19,12 +20,15 @@ log = structlog.get_logger()
 
 
 class Panel:
-    """The controls and indicators. They can be taken off the section, for the technician."""
+    """The controls and indicators. They can be taken off the section, for the technician.
+    `hubs` has each end's instrument: at a middle station the two are of different sections."""
 
-    def __init__(self, board: Board, wiring: Wiring, hub: Hub, kind: str) -> None:
-        self.board, self._hub, self._kind = board, hub, kind
+    def __init__(self, board: Board, wiring: Wiring, hubs: Mapping[str, Face], kind: str) -> None:
+        self.board, self._hubs, self._kind = board, hubs, kind
         self.indicators = [Indicator(board, it, kind) for it in wiring.outputs]
-        self.controls = [wire_up(board, it, hub, kind, wiring.stuck_s) for it in wiring.inputs]
+        self.controls = [
+            wire_up(board, it, hubs[it.end], kind, wiring.stuck_s) for it in wiring.inputs
+        ]
         self._buttons = {(it.end, it.name): it for it in self.controls if isinstance(it, Button)}
         self._numbers = {pin: board_number(pin) for pin in self._gpios(wiring)}
         self._joined = False
@@ -36,14 +40,20 @@ class Panel:
     def _gpios(wiring: Wiring) -> list[int]:
         return [wire.gpio for it in wiring.inputs + wiring.outputs for wire in it.wires.values()]
 
-    def join(self, people: set[str]) -> None:
+    def _shown(self) -> dict[str, Shown]:
+        each = {hub: hub.shown() for hub in set(self._hubs.values())}
+        return {end: each[hub] for end, hub in self._hubs.items()}
+
+    def join(self, people: Set[str]) -> None:
         """Follow the section, and let the controls at people's ends work it."""
-        with self._hub.lock:
-            shown, reflexes = self._hub.shown(), Reflexes()
-            for indicator in self.indicators:
-                for change, reflex in indicator.follow(shown).items():
-                    reflexes.setdefault(change, []).append(reflex)
-            self._hub.pins, self._joined = reflexes, True
+        for hub in set(self._hubs.values()):
+            with hub.lock:
+                shown, reflexes = hub.shown(), Reflexes()
+                for indicator in self.indicators:
+                    own = indicator.follow(shown) if self._hubs[indicator.wired.end] is hub else {}
+                    for change, reflex in own.items():
+                        reflexes.setdefault(change, []).append(reflex)
+                hub.pins, self._joined = reflexes, True
         for control in self.controls:
             control.live = control.end in people
 
@@ -51,10 +61,11 @@ class Panel:
         """Leave the section alone, with every button let go and every output at rest."""
         for control in self.controls:
             control.live = False
-        with self._hub.lock:
-            self._hub.pins, self._joined = {}, False
+        for hub in self._hubs.values():
+            with hub.lock:
+                hub.pins, self._joined = {}, False
         for end, name in self._buttons:
-            self._hub.apply_by_hand(action(self._kind, f"{end} release {name}"), "station")
+            self._hubs[end].apply_by_hand(action(self._kind, f"{end} release {name}"), "station")
         for indicator in self.indicators:
             indicator.rest()
 
@@ -73,20 +84,22 @@ class Panel:
     def read(self) -> None:
         """Act on the controls that have settled."""
         self.board.feed()
-        shown = self._hub.shown()
+        shown = self._shown()
         for control in self.controls:
-            control.tick(shown)
+            control.tick(shown[control.end])
 
-    def write(self, section: Section, shown: Shown) -> None:
+    def write(self) -> None:
         """Set the lock coils, and note what is wrong. A control that is astray is left free,
         so that it can be put back."""
+        shown = self._shown()
         selectors = [it for it in self.controls if isinstance(it, Selector) and it.live]
-        astray = {(it.end, it.name) for it in selectors if it.is_astray(shown)}
+        astray = {(it.end, it.name) for it in selectors if it.is_astray(shown[it.end])}
         for indicator in self.indicators:
             if indicator.locks and self._joined:
-                free = indicator.locks in astray or indicator.is_free(section, shown)
+                end = indicator.wired.end
+                free = indicator.locks in astray or indicator.is_free(self._hubs[end], shown[end])
                 indicator.devices[""].set(free)
-        notices = [notice for it in self.controls if (notice := it.notice(shown))]
+        notices = [notice for it in self.controls if (notice := it.notice(shown[it.end]))]
         for notice in notices:
             if notice not in self.notices:
                 log.warning("wiring", notice=notice.words.render())
@@ -112,11 +125,12 @@ class Panel:
                 if wire.gpio == gpio:
                     self.board.drive(gpio, closed == wire.active_high)
 
-    def mirror(self, shown: Shown) -> None:
+    def mirror(self) -> None:
         """Put every mock contact where the instrument has its control, as a builder would."""
+        shown = self._shown()
         for control in self.controls:
             if isinstance(control, Selector):
-                place = shown[control.end][control.name]
+                place = shown[control.end][control.end][control.name]
                 for key, wire in control.wires.items():
                     self.drive(wire.gpio, place == (key or control.positions[1]))
                 control.accept(place)

@@ -68,15 +68,17 @@ class Setup(msgspec.Struct, frozen=True):
     kind: str
     route: Route
     people: list[str]
-    at_home: bool
-    tasks: list[Task]
-    task: tuple[str, str]
-    next_task: tuple[str, str] | None
-    wired_ends: list[str] | None
-    """The ends with wired controls. A cabinet with any wiring stays on its own instrument."""
-    virtual_panel: bool
+    tasks: list[Task] = []
+    task: tuple[str, str] = ("", "X")
+    next_task: tuple[str, str] | None = None
     faults: list[str] = []
     """Those that this section can have."""
+    book: str = ""
+    """The name under which its registers are kept."""
+    at_home: bool = False
+    wired_ends: list[str] | None = None
+    """The ends with wired controls. A cabinet with any wiring stays on its own instrument."""
+    virtual_panel: bool = False
 
 
 class Line(msgspec.Struct, frozen=True):
@@ -97,6 +99,9 @@ class Refused(msgspec.Struct, frozen=True):
     step: str
     words: Text
     rule: str
+
+
+NOT_REFUSED = Refused(0, "", Text(""), "")
 
 
 class Notice(msgspec.Struct, frozen=True):
@@ -145,6 +150,60 @@ class Progress(msgspec.Struct, frozen=True):
     faults_given: int = 0
 
 
+class Neighbour(msgspec.Struct, frozen=True):
+    """One of a linked kiosk's sections."""
+
+    section: str
+    kind: str
+    name: str
+    """The far station's."""
+    is_ahead: bool
+    trouble: Text | None = None
+    """Why it cannot be worked."""
+    has_person: bool = False
+    wants_you: bool = False
+    waiting: list[str] = []
+    """The trains that wait here to go that way."""
+
+
+class Link(msgspec.Struct, frozen=True):
+    """A linked kiosk's place on its line. It is `facing` one section, or none."""
+
+    neighbours: list[Neighbour]
+    facing: str
+
+
+class Overview(msgspec.Struct, frozen=True):
+    """One section, as the instructor's desk sees it."""
+
+    section: str
+    kind: str
+    route: Route
+    trouble: Text | None = None
+    shown: Shown | None = None
+    line: Line | None = None
+    people: dict[str, str] = {}
+    """The ends that people work, with their names if they gave any."""
+    taking: Taking = Taking()
+    step: tuple[int, int] = (0, 0)
+    waiting: dict[str, list[str]] = {}
+    faults: list[tuple[str, str]] = []
+    can_fail: list[str] = []
+
+
+class Desk(msgspec.Struct, frozen=True):
+    """The whole line. The rest of the view is of the section that is being `watched`."""
+
+    name: str
+    sections: list[Overview]
+    watched: str = ""
+    trouble: Text | None = None
+    answers: int = 0
+    answer: Text | None = None
+    obeyed: bool = True
+    results: int = 0
+
+
 class View(msgspec.Struct, omit_defaults=True):
     """Everything that a client shows. Each line from the station replaces one field."""
 
@@ -160,6 +219,8 @@ class View(msgspec.Struct, omit_defaults=True):
     notices: list[Notice] | None = None
     pins: list[PinState] | None = None
     progress: Progress | None = None
+    link: Link | None = None
+    desk: Desk | None = None
 
 
 # To the station
@@ -208,6 +269,8 @@ class Sit(_Command, frozen=True):
     leads: bool = True
     trainee: str = ""
     seed: Annotated[int, msgspec.Meta(ge=0, le=10**9)] = 1
+    section: str = ""
+    """The linked section to take it on, with whoever is at the far kiosk."""
 
 
 class Write(_Command, frozen=True):
@@ -252,4 +315,42 @@ class Commission(_Command, frozen=True):
     gpio: int = 0
 
 
-Command = Act | Reply | Open | Choose | Sit | Write | Ask | Drive | Unlock | GiveFault | Commission
+class Turn(_Command, frozen=True):
+    """Turn to a linked section: to work it, or from the desk to watch it."""
+
+    section: str
+
+
+class SetLesson(_Command, frozen=True):
+    """Set a lesson for the trainees at these ends, or else for whoever is there."""
+
+    lesson: str
+    mode: Mode
+    trainees: dict[End, str] = {}
+    sender: End = "X"
+    seed: Annotated[int, msgspec.Meta(ge=0, le=10**9)] = 1
+
+
+class EndLesson(_Command, frozen=True):
+    """End it. An exam is marked as it stands."""
+
+
+class StartTrain(_Command, frozen=True):
+    """Have a train wait to leave this end."""
+
+    end: End
+
+
+Instruction = SetLesson | EndLesson | StartTrain | GiveFault
+
+
+class Instruct(_Command, frozen=True):
+    """From the instructor's desk, for one section."""
+
+    section: str
+    what: Instruction
+
+
+Working = Act | Reply | Choose | Sit | Write | Ask
+"""What a person at an instrument can do to it."""
+Command = Working | Open | Drive | Unlock | GiveFault | Commission | Turn | Instruct

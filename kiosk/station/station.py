@@ -3,10 +3,11 @@
 import contextlib
 import fcntl
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import Protocol
 
 import msgspec
 import structlog
@@ -21,9 +22,12 @@ from kiosk.records.scribe import Scribe
 from kiosk.records.store import Store
 from kiosk.settings import Settings
 from kiosk.station import protocol as says
+from kiosk.station.fingers import Fingers, by_hand
+from kiosk.station.hub import Face
 from kiosk.station.panel import Panel
 from kiosk.station.server import Client, Server
 from kiosk.station.viewing import view_of
+from kiosk.station.visits import Visits
 from kiosk.station.voices import voices
 from kiosk.station.work import Work
 from kiosk.station.workshop import Gate, Workshop
@@ -49,6 +53,22 @@ class Options:
     speed: float = 1
     has_screen: bool = True
     virtual_panel: bool = False
+
+
+class Running(Protocol):
+    """A station, or whatever stands for one."""
+
+    server: Server
+
+    @property
+    def idle_s(self) -> float:
+        """How long nobody has used it."""
+
+    def turn(self) -> None:
+        """Sleep until there is something to do, and do it."""
+
+
+Opener = Callable[[Settings, Options], contextlib.AbstractContextManager[Running]]
 
 
 class StationRunning(FileError):
@@ -82,11 +102,11 @@ class Station:
 
     def __init__(self, settings: Settings, options: Options) -> None:
         self._settings, self._options = settings, options
-        self._touching: dict[tuple[str, str], Client] = {}
+        self._fingers = Fingers()
         self._gate = Gate(settings.technician_pin)
         self._workshop: tuple[Workshop, Client] | None = None
         self._instructor: tuple[Client | None, float] = None, 0
-        self._asked_at = time.monotonic()
+        self._opened_at, self._asked_at = time.monotonic(), 0.0
         self.panel: Panel | None = None
         with contextlib.ExitStack() as stack:
             self._open(stack)
@@ -97,29 +117,41 @@ class Station:
         self.server = Server(options.folder)
         stack.callback(self.server.close)
         self._store = Store(options.folder)
-        self._states = self._store.states()
-        self.scribe = Scribe(self._store, self.server.wake)
+        self._states, kept = self._store.states(), self._store.kept()
+        self.scribe = Scribe(self._store, self.server.wake, self._books())
         stack.callback(self.scribe.close)
+        self.visits = Visits(kept, self.scribe)
         self.speaker = Speaker(settings.volume, settings.sound_device)
         stack.callback(self.speaker.hush)
         named = options.kind or settings.instrument
-        kind = named or next(reversed(self._states), KINDS[0])
+        kind = named or next((it for it in reversed(self._states) if it in KINDS), KINDS[0])
         self._wired_ends = {it.end for it in wiring.inputs}
         people = set(self._states[kind].people if kind in self._states else "") or {"X"}
         self._begin(kind, set() if options.demo else self._wired_ends or people)
         stack.callback(lambda: self.work.save(self.scribe, final=True))
+        hubs = self._hubs(stack)
         if wiring:
             board = Board(open_factory(wiring.factory))
             stack.callback(board.close)
-            self.panel = Panel(board, wiring, self.work.hub, kind)
+            self.panel = Panel(board, wiring, hubs, kind)
             board.guard(wiring.factory)
             if options.virtual_panel:
-                self.panel.mirror(self.work.exercise.shown)
+                self.panel.mirror()
         under_way = any(self.work.exercise.shown[end]["stage"] != "closed" for end in ENDS)
         under_way |= self.work.exercise.sitting is not None
         self._at_home = options.has_screen and not (named or options.demo or under_way)
         self._attend()
         log.info("station ready", instrument=kind, folder=str(options.folder))
+
+    def _books(self) -> list[str]:
+        return list(KINDS)
+
+    def _hubs(self, stack: contextlib.ExitStack) -> dict[str, Face]:
+        """The instrument that the wiring works at each end."""
+        return dict.fromkeys(ENDS, self.work.hub)
+
+    def _catch_up(self) -> None:
+        self.work.catch_up()
 
     def __enter__(self) -> "Station":
         return self
@@ -156,13 +188,13 @@ class Station:
         """Sleep until there is something to do, and do it."""
         for client, command in self.server.wait(min(longest_s, self._sleep_s())):
             self._asked_at = time.monotonic() if command else self._asked_at
-            self.work.catch_up()
+            self._catch_up()
             self._obey(client, command)
         if self.panel:
             self.panel.read()
-        self.work.catch_up()
+        self._catch_up()
         if self.panel:
-            self.panel.write(self.work.section, self.work.exercise.shown)
+            self.panel.write()
         if self._workshop:
             self._workshop[0].watch()
             if time.monotonic() > self._workshop[0].ends_at:
@@ -171,16 +203,25 @@ class Station:
             self._refusals = self.work.refused.count
             self.speaker.play("locked")
         self.work.save(self.scribe)
+        self.visits.note(self._handled_at)
         if self.server.clients:
             self.server.publish(self._view())
 
     @property
     def idle_s(self) -> float:
         """How long nobody has used it. An exam or a commissioning is use, however quiet."""
-        sitting = self.work.exercise.sitting
-        if self._workshop or (sitting and sitting.mode == "exam" and sitting.stage != "marked"):
+        if self._workshop or self._is_examining:
             return 0
-        return time.monotonic() - max(self._asked_at, self.work.handled_at)
+        return time.monotonic() - max(self._opened_at, self._handled_at)
+
+    @property
+    def _is_examining(self) -> bool:
+        sitting = self.work.exercise.sitting
+        return bool(sitting and sitting.mode == "exam" and sitting.stage != "marked")
+
+    @property
+    def _handled_at(self) -> float:
+        return max(self._asked_at, *self.work.handled_at.values())
 
     def _sleep_s(self) -> float:
         due = self.panel and self.panel.due
@@ -195,7 +236,7 @@ class Station:
         exercise, technician = self.work.exercise, self._workshop and self._workshop[1] is client
         match command:
             case None:
-                self._let_go(client)
+                self._fingers.let_go(client)
                 if technician:
                     self._leave_workshop()
             case says.Drive(gpio, closed):
@@ -254,36 +295,14 @@ class Station:
         self._attend()
 
     def _act(self, client: Client, step: str) -> None:
-        try:
-            done = action(self.work.kind, step)
-        except WordError as error:
-            log.warning("step not understood", reason=str(error))
-            return
-        end, verb, *rest = str(done).split()
-        if end not in self.work.exercise.people or verb == "contact":
-            return
-        if _is_from_drawer(verb, rest) and not self.work.exercise.sitting:
-            return
-        if verb == "release" and not rest:
-            self._let_go(client)
-            return
-        if verb == "press":
-            self._touching[end, rest[0]] = client
-        elif verb == "release":
-            self._touching.pop((end, rest[0]), None)
-        held = verb in ("press", "release") and self.panel
-        if not (held and held.touch(end, rest[0], verb == "press")):
-            self.work.hub.apply_by_hand(done, "screen")
-
-    def _let_go(self, client: Client | None) -> None:
-        """Release what one client, or every client, holds down."""
-        for (end, button), holder in list(self._touching.items()):
-            if client in (None, holder):
-                self._act(holder, f"{end} release {button}")
+        work = self.work
+        done = by_hand(work.kind, step, work.exercise.sitting is not None)
+        if done and str(done)[0] in work.exercise.people:
+            self._fingers.act(client, done, work.kind, work.hub, self.panel)
 
     def _go_home(self) -> None:
         """A wired cabinet has no home screen, and goes back to everyday working."""
-        self._let_go(None)
+        self._fingers.let_go()
         if self.work.exercise.sitting:
             self.work.exercise.seat(self._wired_ends or {"X"})
         self._at_home = not self.panel
@@ -301,12 +320,12 @@ class Station:
         self._go_to(lesson.source.kind, {end} - {""})
         trainee, seed = tidy_name(asked.trainee), asked.seed if lesson.is_shift else 0
         self.work.exercise.sit(
-            Sitting(lesson.id, lesson.title, asked.mode, end, leads, trainee, seed)
+            Sitting(lesson.id, lesson.title, asked.mode, end, leads, seed, trainee=trainee)
         )
         self._attend()
 
     def _go_to(self, kind: str, people: set[str]) -> None:
-        self._let_go(None)
+        self._fingers.let_go()
         self.work.exercise.leave()
         people |= self._wired_ends if people else set()
         if kind != self.work.kind and not self.panel:
@@ -319,7 +338,7 @@ class Station:
 
     def _enter_workshop(self, client: Client, pin: str) -> None:
         if self._workshop is None and self._gate.admits(pin):
-            self._let_go(None)
+            self._fingers.let_go()
             if self.panel:
                 self.panel.part()
             workshop = Workshop(self._settings, self.panel, self.speaker, self._options.folder)
@@ -331,18 +350,22 @@ class Station:
         self._attend()
 
     def _view(self) -> says.View:
-        work, panel = self.work, self.panel
-        notices = list(panel.notices if panel else [])
+        return self._complete(view_of(self.work), self._at_home)
+
+    def _complete(self, view: says.View, at_home: bool) -> says.View:
+        """Add what is this kiosk's own: its wiring, its disk and its technician."""
+        panel, notices = self.panel, list(self.panel.notices if self.panel else [])
         if self.scribe.fault:
             notices.append(says.Notice(text("The register cannot be saved. Check the disk.")))
-        wired_ends = sorted(self._wired_ends) if panel else None
-        view = view_of(work, self._at_home, wired_ends, self._options.virtual_panel, notices)
-        view.registers = self.scribe.rows[work.kind]
+        assert view.setup
+        view.setup = msgspec.structs.replace(
+            view.setup,
+            at_home=at_home,
+            wired_ends=sorted(self._wired_ends) if panel else None,
+            virtual_panel=self._options.virtual_panel,
+        )
+        view.notices = [*notices, *(view.notices or [])]
+        view.registers = self.scribe.rows[view.setup.book]
         view.pins = panel.pins() if panel and self._shows_pins else []
         view.progress = self._workshop[0].progress if self._workshop else self._gate.progress
         return view
-
-
-def _is_from_drawer(verb: str, rest: list[str]) -> bool:
-    """Everyday working knows nothing of these, so they are only for lessons."""
-    return verb in ("keep", "exchange") or rest[:1] in (["ticket"], ["board"], ["post"])

@@ -11,43 +11,37 @@ from kiosk.teaching.tidying import FEW_TOKENS
 from kiosk.words import ENDS, action, vocabulary
 
 
-def view_of(
-    work: Work,
-    at_home: bool,
-    wired_ends: list[str] | None,
-    virtual_panel: bool,
-    notices: list[says.Notice],
-) -> says.View:
-    """All but the registers, the pins and the technician's progress."""
+def view_of(work: Work, end: str | None = None) -> says.View:
+    """What the work itself has to show: to the screen at one end, or to the only screen."""
     exercise = work.exercise
     procedure, traffic, shown = exercise.guide.procedure, exercise.traffic, exercise.shown
+    people = [end] if end else sorted(exercise.people)
     setup = says.Setup(
-        *(says.VERSION, work.kind, exercise.route, sorted(exercise.people)),
-        at_home=at_home,
-        tasks=_tasks(work.kind, work.section.own_equipment, min(exercise.people, default="X")),
+        *(says.VERSION, work.kind, exercise.route, people),
+        tasks=_tasks(work.kind, work.section.own_equipment, min(people, default="X")),
         task=(procedure.id, procedure.sender),
         next_task=exercise.saved().next_task,
-        wired_ends=wired_ends,
-        virtual_panel=virtual_panel,
         faults=_faults(work.kind, shown["section"]["equipment"]),
+        book=work.book,
     )
     line = says.Line(
         *(traffic.trains, work.hub.clock.pace, exercise.wait_ends_ms),
         *(traffic.shunter, traffic.on_incoming_line, traffic.is_trolley),
     )
-    for end in ENDS if not (exercise.sitting and exercise.sitting.unaided) else ():
-        if int(left := shown[end].get("tokens", FEW_TOKENS + 1)) <= FEW_TOKENS:
+    ends, notices = [end] if end else ENDS, []
+    for it in ends if not (exercise.sitting and exercise.sitting.unaided) else ():
+        if int(left := shown[it].get("tokens", FEW_TOKENS + 1)) <= FEW_TOKENS:
             words = text("Tokens left at {station}: {n}. Tell the technician (rule 4.11).")
-            notices.append(says.Notice(text(words.words, station=exercise.route.name(end), n=left)))
+            notices.append(says.Notice(text(words.words, station=exercise.route.name(it), n=left)))
     return says.View(
         setup=setup,
         shown=shown,
-        advice=exercise.advice(),
-        call=exercise.call(),
+        advice=exercise.advice(end),
+        call=exercise.call(end),
         line=line,
-        sheets={end: exercise.talk.state.sheets.page(exercise.route, end) for end in ENDS},
-        taking=exercise.taking(),
-        refused=work.refused or says.Refused(0, "", Text(""), ""),
+        sheets={it: exercise.talk.state.sheets.page(exercise.route, it) for it in ends},
+        taking=exercise.taking(end),
+        refused=(work.refused_at.get(end) if end else work.refused) or says.NOT_REFUSED,
         notices=notices,
     )
 

@@ -13,8 +13,11 @@ _VOICES = {"ib-alarm": "buzzer-2"}
 _FAR_AWAY = 0.22
 
 
-def voices(speaker: Speaker, kind: str, shown: Shown, people: Set[str]) -> Reflexes:
-    """People hear their own station, and the far bell faintly. With no people, both are heard."""
+def voices(
+    speaker: Speaker, kind: str, shown: Shown, people: Set[str], linked: bool = False
+) -> Reflexes:
+    """People hear their own station, and the far bell faintly unless it is at a `linked` kiosk.
+    With no people, both are heard."""
     words, reflexes = vocabulary(kind), Reflexes()
 
     def play(sound: str, loudness: float = 1, only: str | None = None) -> list[Reflex]:
@@ -29,7 +32,8 @@ def voices(speaker: Speaker, kind: str, shown: Shown, people: Set[str]) -> Refle
 
     for end in ENDS:
         here = end in people or not people
-        reflexes[end, "strokes"] = play(GONGS[end], 1 if here else _FAR_AWAY)
+        if here or not linked:
+            reflexes[end, "strokes"] = play(GONGS[end], 1 if here else _FAR_AWAY)
         reflexes["section", f"trains-from-{end.lower()}"] = play("horn", only="1")
         if not here:
             continue

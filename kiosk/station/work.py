@@ -5,11 +5,12 @@ from collections.abc import Callable, Mapping, Set
 
 import msgspec
 import structlog
+from msgspec.structs import replace
 
 from kiosk._core import Section
 from kiosk.language import Text
 from kiosk.records.scribe import Scribe
-from kiosk.records.store import Batch, JournalRow, State
+from kiosk.records.store import Batch, JournalRow, State, book_of
 from kiosk.rulebook.exercise import local_time
 from kiosk.rulebook.reasons import reason
 from kiosk.settings import Settings
@@ -21,7 +22,10 @@ from kiosk.teaching.tutor import Kept, Tutor
 from kiosk.words import ENDS, action, vocabulary
 
 LONGEST_CATCH_UP_S = 0.05
-BY_HAND = ("screen", "wire")
+FAR_KIOSK = "far kiosk"
+BY_HAND = ("screen", "wire", FAR_KIOSK)
+LINK = "link"
+"""The source of what a lost link does to the section. No procedure takes that for a step."""
 
 log = structlog.get_logger()
 
@@ -29,6 +33,8 @@ log = structlog.get_logger()
 class Work:
     """The exercise has its own copy of the section, which takes the hub's events in order. So it
     always reasons about a state that it has been told of, while pins go on working the real one."""
+
+    tutor: type[Tutor] = Tutor
 
     def __init__(
         self,
@@ -40,16 +46,19 @@ class Work:
         speed: float,
         wake: Callable[[], None],
         find_lesson: Callable[[str], Lesson | None],
+        linked_as: str = "",
     ) -> None:
-        self.kind, self._speed = kind, speed
+        self.kind, self._speed, self._linked_as = kind, speed, linked_as
+        self.book = book_of(kind, linked_as)
         self._journal: list[JournalRow] = []
         self._written: State | None = None
         self.refused: Refused | None = None
-        self.handled_at = 0.0
-        """When a person last worked a control, by the monotonic clock."""
+        self.refused_at: dict[str, Refused] = {}
+        self.handled_at = dict.fromkeys(ENDS, 0.0)
+        """When a person last worked a control at each end, by the monotonic clock."""
         self.section, saved = self._restore(settings, state)
         self.hub = Hub(self.section.copy(), Clock(self.section.now_ms, speed), wake)
-        self.exercise = Tutor(self.section, settings.route, people, find_lesson, saved, reach)
+        self.exercise = self.tutor(self.section, settings.route, people, find_lesson, saved, reach)
         # Nobody is known to be holding a button, and a held button may be a permission.
         for end in ENDS:
             self.hub.apply(action(kind, f"{end} release"), "station", self.section.now_ms)
@@ -60,7 +69,7 @@ class Work:
         saved = None
         if state:
             section = Section.restore(state.section)
-            saved = msgspec.json.decode(state.exercise, type=Kept)
+            saved = msgspec.json.decode(state.exercise, type=self.tutor.kept)
             if section.has_settings(options):
                 return section, saved
             if any(section.indications()[end]["stage"] != "closed" for end in ENDS):
@@ -68,8 +77,12 @@ class Work:
                 return section, saved
             saved = saved.afresh()
         step = " ".join(["section", self.kind, *map("=".join, options.items())])
-        self._journal.append(JournalRow(self.kind, 0, _now(), "station", step, None))
+        self._note(0, "station", step)
         return Section(self.kind, options), saved
+
+    def _note(self, at_ms: int, source: str, step: str, refusal: str | None = None) -> None:
+        now = local_time().isoformat(timespec="seconds")
+        self._journal.append(JournalRow(self.book, at_ms, now, source, step, refusal))
 
     @property
     def _deadline_ms(self) -> int | None:
@@ -81,13 +94,15 @@ class Work:
         """How long until it next has something to do."""
         if self.hub.events:
             return 0
-        due_ms = self._deadline_ms
-        return float("inf") if due_ms is None else self.hub.clock.seconds_until(due_ms)
+        due_ms, held_ms = self._deadline_ms, self.hub.held_ms
+        if due_ms is None or (held_ms is not None and due_ms > held_ms):
+            return float("inf")
+        return self.hub.clock.seconds_until(due_ms)
 
     def catch_up(self) -> None:
         """Do all that is due, each thing at its own time, so a late loop bends no bell code."""
         hub, give_up_at = self.hub, time.monotonic() + LONGEST_CATCH_UP_S
-        now_ms, due_ms = hub.clock.pace.now_ms(), None
+        now_ms, due_ms = hub.now_ms(), None
         while due_ms != now_ms:
             self._take_events()
             due_ms = min(now_ms, now_ms if self._deadline_ms is None else self._deadline_ms)
@@ -101,7 +116,8 @@ class Work:
                 break
         with hub.lock:
             if not hub.events:
-                hub.clock.run_at(1 if self.exercise.person_is_ringing else self._speed)
+                by_hand = self.exercise.person_is_ringing or hub.held_ms is not None
+                hub.clock.run_at(1 if by_hand else self._speed)
 
     def _take_events(self) -> None:
         while self.hub.events:
@@ -110,12 +126,11 @@ class Work:
                 self.section.advance(outcome.now_ms)
             else:
                 self.section.apply(outcome.now_ms, done)
-                row = self.kind, outcome.now_ms, _now(), source, str(done), outcome.refusal
-                self._journal.append(JournalRow(*row))
+                self._note(outcome.now_ms, source, str(done), outcome.refusal)
             if done or outcome.changes:
-                self.exercise.observe(done, outcome)
+                self.exercise.observe(None if source == LINK else done, outcome)
             if source in BY_HAND:
-                self.handled_at = time.monotonic()
+                self.handled_at[str(done)[0]] = time.monotonic()
                 self._explain(event)
 
     def _explain(self, event: Event) -> None:
@@ -131,6 +146,7 @@ class Work:
     def refuse(self, step: str, words: Text, rule: str) -> None:
         """Tell the person why not."""
         self.refused = Refused(self.refused.count + 1 if self.refused else 1, step, words, rule)
+        self.refused_at[step[0]] = self.refused
 
     def skip_wait(self) -> None:
         """Jump to the end of the time release or of a long wait, except in an exam."""
@@ -146,14 +162,15 @@ class Work:
         same = written and (written.exercise, written.people) == (saved, "".join(people))
         if written and same and not (self._journal or entries or exercise.results or final):
             return written
-        self._written = State(self.kind, self.section.snapshot(), saved, "".join(people))
+        self._written = State(self.book, self.section.snapshot(), saved, "".join(people))
         journal, self._journal = self._journal, []
         forms, exercise.clerk.forms = exercise.clerk.forms, []
-        states = {self.kind: self._written}
-        scribe.write(Batch(journal, entries, states, list(exercise.results), forms))
+        results = list(exercise.results)
+        if name := self._linked_as:
+            codes = {end: it.code for end, it in exercise.route.stations.items()}
+            entries = [replace(it, section=name) for it in entries]
+            forms = [replace(it, section=name) for it in forms]
+            results = [replace(it, station=codes[it.end or "X"]) for it in results]
+        scribe.write(Batch(journal, entries, {self.book: self._written}, results, forms))
         exercise.results.clear()
         return self._written
-
-
-def _now() -> str:
-    return local_time().isoformat(timespec="seconds")

@@ -15,9 +15,9 @@ from kiosk.rulebook.listener import Rang
 from kiosk.rulebook.procedure import Duty, Procedure, Say, Shunt
 from kiosk.rulebook.traffic import Orders
 from kiosk.teaching.ending import STEP_MS, next_move, unplanned_ticket
-from kiosk.teaching.examiner import Examiner, as_written
 from kiosk.teaching.follower import Follower, Lapse
-from kiosk.teaching.marker import MOST_FAULTS, Marker
+from kiosk.teaching.grader import Grader
+from kiosk.teaching.marker import Marker
 from kiosk.teaching.sitting import Ending, Sitting
 from kiosk.words import ENDS, bell_button
 
@@ -29,7 +29,7 @@ UNHEARD_MS, SKIPPABLE_MS = 1800, 30_000
 
 
 class Attempt:
-    """`keep` is given the result."""
+    """`keep` is given each result."""
 
     def __init__(
         self,
@@ -41,20 +41,18 @@ class Attempt:
         closing: Text | None,
         keep: Callable[[Result], None],
     ) -> None:
-        self._exercise, self.sitting, self._brief, self._keep = exercise, sitting, brief, keep
-        self._closing, self._beat = closing, (-1, 0)
+        self._exercise, self.sitting, self._brief = exercise, sitting, brief
+        self._beat = -1, 0
         """The step at which a button was last worked, and when."""
         self.marker = Marker(exercise, sitting)
-        self.examiner = Examiner(sitting.paper, sitting.end, lambda: self.marker.moment(still=True))
-        exercise.clerk.on_duty = {sitting.end: sitting.trainee} if sitting.trainee else {}
-        exercise.clerk.vet = self.examiner.vet if sitting.mode == "exam" else None
+        self.grader = Grader(exercise, sitting, self.marker, closing, keep)
         sitting.steps = len(procedure.duties)
         sitting.stage = "working" if sitting.stage == "tidying" else sitting.stage
         section, shown = exercise.section, exercise.shown
         self.guide = Follower(section, shown, procedure, cursor, sitting, self._lapsed)
         if not self._is_open or sitting.ending:
             self.guide.lost, self.guide.wanted = True, None
-        self._step, self._since_ms, self._hinted = cursor, section.now_ms, -1
+        self._step, self._since_ms, self._hinted = cursor, section.now_ms, (-1, "")
 
     @property
     def _is_open(self) -> bool:
@@ -70,13 +68,14 @@ class Attempt:
             self.marker.observe(done, outcome, self.guide)
         if done and not outcome.refusal and self._is_open and not self.sitting.ending:
             self._watch(done, outcome.now_ms)
-        if done and str(done)[0] == self.sitting.end and self._exercise.is_yours:
+        if done and self._exercise.waits_for(str(done)[0]):
             self.be_patient()
 
     def _watch(self, done: Action, now_ms: int) -> None:
         exercise, duty, (end, *what) = self._exercise, self.guide.duty, str(done).split()
         if what == ["hand", "ticket"] and not (duty and duty.step == Do(done)):
-            self._end_with(unplanned_ticket(end, exercise.shown, exercise.kind != "sge", now_ms))
+            single_line = exercise.kind != "sge"
+            self._end_with(end, unplanned_ticket(end, exercise.shown, single_line, now_ms))
         elif duty and end == duty.end and what[0] in ("press", "release", "contact"):
             self._beat = self.guide.cursor, now_ms
 
@@ -87,9 +86,10 @@ class Attempt:
             return self.marker.misspoke(self.guide.cursor, duty, words)
         why = exercise.talk.facts(duty).fill(duty.missed)
         steps, due_ms = list(map(str, duty.then)), exercise.section.now_ms + STEP_MS
-        return self._end_with(Ending(steps, why, duty.rule, due_ms))
+        return self._end_with(duty.end or "", Ending(steps, why, duty.rule, due_ms))
 
-    def _end_with(self, ending: Ending) -> None:
+    def _end_with(self, end: str, ending: Ending) -> None:
+        ending.end = end if self.sitting.partner else ""
         self.sitting.ending, self.guide.lost = ending, True
         self.guide.settle()
 
@@ -155,7 +155,7 @@ class Attempt:
                 if is_late and not ending.steps:
                     self.finish()
                 return False
-            if guide.lost or len(self.sitting.faults) >= MOST_FAULTS:
+            if guide.lost or self.grader.is_hopeless:
                 self.finish()
             elif guide.duty is None:
                 self._wind_up()
@@ -179,52 +179,23 @@ class Attempt:
     def _wind_up(self) -> None:
         if self._exercise.is_quiet:
             self.guide.charge_owed()
-            if self.examiner.lines:
+            if any(it.lines for it in self.grader.examiners.values()):
                 self.sitting.stage = "writing"
             else:
                 self.finish()
 
-    def finish(self) -> None:
-        """Mark it as it stands."""
-        if not self._is_open:
-            return
-        sitting, guide, duties = self.sitting, self.guide, self.guide.procedure.duties
-        left = [i for i in range(guide.cursor, len(duties)) if not guide.is_optional(i)]
-        if sitting.ending:
-            self.marker.charge("ending", sitting.ending.words, sitting.ending.rule, unsafe=True)
-        elif guide.lost or left:
-            words = text("The lesson was not finished.")
-            if (
-                guide.lost
-                and guide.duty
-                and self._exercise.shown[guide.duty.sender].get("tokens") == "0"
-            ):
-                words = text("The lesson could not go on, since the instrument had no token left.")
-            elif guide.lost:
-                words = text("The instruments were worked in a way that is not this procedure.")
-            self.marker.charge("unfinished", words, duties[min([*left, len(duties) - 1])].rule)
-        guide.charge_owed()
-        sitting.faults |= dict(self.examiner.faults())
-        score, passed = self.marker.marks(1 - max(len(left), guide.lost) / len(duties))
-        sitting.result = Result(
-            time=self._exercise.clerk.now,
-            trainee=sitting.trainee,
-            lesson=sitting.lesson,
-            title=sitting.title,
-            instrument=self._exercise.kind,
-            end=sitting.end,
-            leads=sitting.leads,
-            mode=sitting.mode,
-            seed=sitting.seed,
-            score=score,
-            passed=passed,
-            hints=sitting.hints,
-            faults=sorted(sitting.faults.values(), key=lambda it: it.time),
-            closing=self._closing,
-        )
-        sitting.stage, sitting.faults, guide.lost = "marked", {}, True
-        guide.settle()
-        self._keep(sitting.result)
+    def finish(self, only: str | None = None) -> None:
+        """Mark it as it stands, for one trainee or for all."""
+        for end, it in self.sitting.candidates.items() if self._is_open else ():
+            if only in (None, end) and not (it.result or it.has_left):
+                self.grader.grade(end, self.guide)
+        self.close_if_marked()
+
+    def close_if_marked(self) -> None:
+        """End it, if nobody is still at work."""
+        if all(it.result or it.has_left for it in self.sitting.candidates.values()):
+            self.sitting.stage, self.guide.lost = "marked", True
+            self.guide.settle()
 
     def orders(self, recall: bool) -> Orders:
         """Only the lesson's own trains run, and each only in the phase that has it move."""
@@ -264,24 +235,19 @@ class Attempt:
             self._lapsed(Lapse("missed", guide.cursor, guide.wanted))
         return False
 
-    def hint(self) -> None:
+    def hint(self, end: str) -> None:
         """In practice, coach this one step."""
-        if self.sitting.mode == "practice" and self._hinted != self.guide.cursor:
-            self._hinted = self.guide.cursor
-            self.sitting.hints += 1
+        if self.sitting.mode == "practice" and self._hinted != (self.guide.cursor, end):
+            self._hinted = self.guide.cursor, end
+            self.sitting.at(end).hints += 1
             self.be_patient()
 
-    def write(self, line: int, column: Column, digits: str) -> None:
+    def write(self, end: str, line: int, column: Column, digits: str) -> None:
         """Write in one column of an exam's register."""
-        exercise, day = self._exercise, self.examiner.lines.get(line)
-        value = as_written(column, digits, exercise.route)
-        if self._is_open and day and value and not self.examiner.is_full:
-            exercise.clerk.write(
-                self.sitting.end, (line, day), "written", column=column, value=value
-            )
+        if self._is_open and self.grader.write(end, line, column, digits):
             self.be_patient()
 
-    def advice(self, coached: Advice) -> Advice:
+    def advice(self, end: str, coached: Advice) -> Advice:
         """The coach's line, with as much left out as the mode asks."""
         sitting, guide = self.sitting, self.guide
         if sitting.stage == "writing":
@@ -295,14 +261,12 @@ class Attempt:
             )
         if guide.wanted is None:
             return Advice(words=text("That is the end of the lesson."))
-        if not sitting.unaided or self._hinted == guide.cursor or guide.wanted.staged:
+        if not sitting.unaided or self._hinted == (guide.cursor, end) or guide.wanted.staged:
             return coached
-        words = text(
-            "You are the Station Master at {here}.", here=self._exercise.route.name(sitting.end)
-        )
+        words = text("You are the Station Master at {here}.", here=self._exercise.route.name(end))
         for index, duty in enumerate(guide.procedure.duties[guide.cursor :], start=guide.cursor):
             if not guide.is_optional(index):
-                if duty.cue and duty.end in (sitting.end, None) and not isinstance(duty.step, Say):
+                if duty.cue and duty.end in (end, None) and not isinstance(duty.step, Say):
                     words = self._exercise.talk.facts(duty).fill(duty.cue)
                 break
         slip = coached.slip if sitting.mode == "practice" else None

@@ -19,12 +19,13 @@ from kiosk.words import Shown, bell_button, far
 
 
 class Lapse(NamedTuple):
-    """Something amiss at a step. `code` is what was rung."""
+    """Something amiss at a step. `code` is what was rung, and `end` who rang it."""
 
     kind: Literal["missed", "wrong-code", "stray-code", "let-go"]
     at: int
     duty: Duty
     code: str = ""
+    end: str = ""
 
 
 def _is_call(duty: Duty) -> bool:
@@ -181,7 +182,7 @@ class Follower(Guide):
             self._called(rang.end)
         elif owed:
             trail.owed.remove(owed[-1])
-            self._report(Lapse("wrong-code", owed[-1], duties[owed[-1]], rang.code))
+            self._report(Lapse("wrong-code", owed[-1], duties[owed[-1]], rang.code, rang.end))
         else:
             wrong = own_ring and not self.is_optional(self.cursor)
             index = self.cursor if wrong else self._next_signal(rang.end)
@@ -189,7 +190,7 @@ class Follower(Guide):
             kind: Literal["wrong-code", "stray-code"] = (
                 "stray-code" if index is None else "wrong-code"
             )
-            self._report(Lapse(kind, at, duties[at], rang.code))
+            self._report(Lapse(kind, at, duties[at], rang.code, rang.end))
             super().heard(rang)
 
     def _next_signal(self, end: str) -> int | None:

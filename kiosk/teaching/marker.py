@@ -1,6 +1,7 @@
 """Watches what is really done, and keeps each fault with the moments that led to it."""
 
 from collections import deque
+from functools import partial
 
 from kiosk._core import Action, Outcome
 from kiosk.drills.steps import Do
@@ -16,7 +17,6 @@ from kiosk.teaching.follower import Follower, Lapse
 from kiosk.teaching.sitting import Sitting
 from kiosk.words import Shown, far
 
-MARKS_A_FAULT, PASS_MARK, MOST_FAULTS = 10, 70, 40
 REPLAY_MS, MOST_FRAMES = 10_000, 40
 BELL_RULE = "14.05"
 
@@ -50,11 +50,13 @@ class Marker:
             return Moment(_copy(self._shown), [], trains)
         return Moment(_copy(self._before), list(self._frames), trains)
 
-    def charge(self, cause: str, words: Text, rule: str, unsafe: bool = False) -> None:
-        """Record a fault, unless its cause already has been."""
-        if cause not in self._sitting.faults:
-            now = self._exercise.clerk.now
-            self._sitting.faults[cause] = Fault(now, words, rule, unsafe, self.moment())
+    def charge(
+        self, end: str | None, cause: str, words: Text, rule: str, unsafe: bool = False
+    ) -> None:
+        """Record a fault at this end, unless its cause already has been."""
+        who, exercise = self._sitting.at(end), self._exercise
+        if cause not in who.faults and not who.result and (unsafe or not exercise.is_cut_off):
+            who.faults[cause] = Fault(exercise.clerk.now, words, rule, unsafe, self.moment())
 
     def observe(self, done: Action | None, outcome: Outcome, guide: Follower) -> None:
         """Judge an action, by what it was and not by whether the instrument let it happen."""
@@ -62,7 +64,7 @@ class Marker:
         words, marked = str(done).split(), self._sitting.marked
         for end, name, value in outcome.changes:
             if name == "hindrance" and end in marked and value in _UNSAFE:
-                self._stopped(text("working the buttons."), value, guide)
+                self._stopped(end, text("working the buttons."), value, guide)
         if done and not outcome.refusal:
             self._allowed(words, guide)
         elif done and outcome.refusal and not guide.is_test(done) and words[0] in marked:
@@ -79,15 +81,16 @@ class Marker:
                 self._before[scope][name] = value
 
     def _refused(self, done: Action, refusal: str, guide: Follower) -> None:
-        if refusal in _UNSAFE or (refusal in _EARLY and not guide.is_near(done)):
-            self._stopped(faults.tried(self._kind, Do(done)), refusal, guide)
+        early = refusal in _EARLY and not (guide.is_near(done) or self._exercise.is_cut_off)
+        if refusal in _UNSAFE or early:
+            self._stopped(str(done)[0], faults.tried(self._kind, Do(done)), refusal, guide)
         elif refusal == "lever-reversed":
             self._check_levers(str(done)[0], "lss-lever", "home-lever")
 
-    def _stopped(self, what: Text, refusal: str, guide: Follower) -> None:
+    def _stopped(self, end: str, what: Text, refusal: str, guide: Follower) -> None:
         why, rule = reason(self._kind, refusal)
         words = text("The instrument stopped you {what} {why}", what=what, why=why)
-        self.charge(f"{refusal} {guide.cursor}", words, rule, unsafe=True)
+        self.charge(end, f"{refusal} {guide.cursor}", words, rule, unsafe=True)
 
     def _allowed(self, words: list[str], guide: Follower) -> None:
         shown, marked = self._shown, self._sitting.marked
@@ -95,15 +98,16 @@ class Marker:
             case [end, "turn", "home-lever", "normal"] if end in marked:
                 if shown[end]["entering"] == "yes":
                     said = text("The Home lever was put back under a train.")
-                    self.charge("home", said, reason(self._kind, "arrival-not-proved")[1], True)
+                    rule = reason(self._kind, "arrival-not-proved")[1]
+                    self.charge(end, "home", said, rule, unsafe=True)
             case [end, "turn", "lss-lever", "reverse"] if end in marked:
-                if self._sitting.obstructed:
+                if self._sitting.at(end).obstructed:
                     said = text("The Last Stop Signal was taken OFF after “Obstruction danger”.")
-                    self.charge("obstructed", said, BELL_RULE, unsafe=True)
+                    self.charge(end, "obstructed", said, BELL_RULE, unsafe=True)
             case [end, "press", "ib-pb2" | "axle-reset"] if end in marked:
                 if shown[end].get("ib-trains", "0") != "0":
                     said = text("The axle counter was reset with a train still in its section.")
-                    self.charge("reset", said, "14.13", unsafe=True)
+                    self.charge(end, "reset", said, "14.13", unsafe=True)
             case ["train", "arrives", _] if guide.duty and guide.duty.sender in marked:
                 self._check_levers(guide.duty.sender, "lss-lever")
 
@@ -111,7 +115,7 @@ class Marker:
         for lever in levers:
             if self._shown[end][lever] == "reverse":
                 rule = reason(self._kind, "lever-reversed")[1]
-                self.charge(self._lever_cause(lever), faults.left_off(lever), rule)
+                self.charge(end, self._lever_cause(lever), faults.left_off(lever), rule)
 
     def _lever_cause(self, lever: str) -> str:
         return f"{lever} {sum(self._exercise.traffic.served.values())}"
@@ -126,41 +130,37 @@ class Marker:
             lines = [far(end)] if self._kind == "sge" else [far(end), end]
             if any(shown[it]["stage"] == "occupied" for it in lines):
                 said = text("“Train out of section” was rung with the train still in it.")
-                self.charge("out too soon", said, reason(self._kind, "train-in-section")[1], True)
+                rule = reason(self._kind, "train-in-section")[1]
+                self.charge(end, "out too soon", said, rule, unsafe=True)
             elif shown[far(end)]["stage"] == "arrived" and shown[end]["home-lever"] == "reverse":
                 self._check_levers(end, "home-lever")
-        if rang.code == "6" and end not in sitting.marked:
-            sitting.obstructed = True
+        if rang.code == "6" and far(end) in sitting.candidates:
+            sitting.at(far(end)).obstructed = True
         elif rang.code == "4":
-            sitting.obstructed = False
+            for it in sitting.candidates.values():
+                it.obstructed = False
 
     def lapsed(self, lapse: Lapse) -> None:
         """Take the follower's report."""
         duty, cause = lapse.duty, f"{lapse.kind} {lapse.at}"
+        charge = partial(self.charge, lapse.end or duty.end)
         if lapse.kind == "missed":
             match duty.step:
                 case Do(words=[_, "turn", "lss-lever" | "home-lever" as lever, "normal"]):
                     cause = self._lever_cause(lever)
             words = faults.missed(self._kind, duty, self._exercise.talk.facts(duty))
-            self.charge(cause, words, duty.rule, duty.unsafe)
+            charge(cause, words, duty.rule, duty.unsafe)
         elif lapse.kind == "wrong-code":
-            self.charge(f"{cause} {lapse.code}", faults.wrong_code(duty, lapse.code), duty.rule)
+            charge(f"{cause} {lapse.code}", faults.wrong_code(duty, lapse.code), duty.rule)
         elif lapse.kind == "stray-code":
             words = text("A signal of {beats} was rung when none was due.", beats=beats(lapse.code))
-            self.charge(f"{cause} {lapse.code}", words, BELL_RULE)
+            charge(f"{cause} {lapse.code}", words, BELL_RULE)
         # On SGE the plunger may be pressed again. At a restart it is the station that lets go.
         elif self._kind != "sge" and self._exercise.section.now_ms > self._began_ms:
-            self.charge(cause, text("The last beat was not held long enough."), duty.rule)
+            charge(cause, text("The last beat was not held long enough."), duty.rule)
 
     def misspoke(self, index: int, duty: Duty, words: Text) -> None:
         """Take wrong words."""
         if isinstance(duty.step, Say):
-            self.charge(
-                f"missaid {index}", faults.missaid(duty.step, words), duty.rule, duty.unsafe
-            )
-
-    def marks(self, share_done: float) -> tuple[int, bool]:
-        """The score out of 100, and whether it is a pass."""
-        found = self._sitting.faults.values()
-        score = round(max(0, 100 - MARKS_A_FAULT * len(found)) * share_done)
-        return score, share_done == 1 and score >= PASS_MARK and not any(it.unsafe for it in found)
+            said = faults.missaid(duty.step, words)
+            self.charge(duty.end, f"missaid {index}", said, duty.rule, duty.unsafe)

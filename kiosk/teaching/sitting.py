@@ -40,9 +40,24 @@ class Ending(msgspec.Struct):
     words: Text
     rule: str
     due_ms: int
+    end: str = ""
+    """Whose doing it was."""
 
 
-class Sitting(msgspec.Struct):
+class Candidate(msgspec.Struct, kw_only=True):
+    """One trainee's share of a sitting."""
+
+    trainee: str = ""
+    hints: int = 0
+    faults: dict[str, Fault] = {}
+    """Each under a name for its cause, so that one slip is charged once."""
+    obstructed: bool = False
+    paper: Paper = msgspec.field(default_factory=Paper)
+    result: Result | None = None
+    has_left: bool = False
+
+
+class Sitting(Candidate):
     """`end` is the trainee's, or none while the robot works both."""
 
     lesson: str
@@ -50,17 +65,12 @@ class Sitting(msgspec.Struct):
     mode: Mode
     end: str
     leads: bool = True
-    trainee: str = ""
     seed: int = 1
     stage: Stage = "tidying"
     steps: int = 0
-    hints: int = 0
-    faults: dict[str, Fault] = {}
-    """Each under a name for its cause, so that one slip is charged once."""
-    obstructed: bool = False
     trail: Trail = msgspec.field(default_factory=Trail)
-    paper: Paper = msgspec.field(default_factory=Paper)
-    result: Result | None = None
+    partner: Candidate | None = None
+    """A second trainee, at a linked kiosk."""
     everyday: bool = False
     """It is everyday working, which became a lesson when the instructor gave it a fault."""
     given: list[tuple[int, str]] = []
@@ -74,9 +84,24 @@ class Sitting(msgspec.Struct):
         return end if self.leads else far(end)
 
     @property
+    def candidates(self) -> dict[str, Candidate]:
+        """Each, under their end."""
+        return {self.end: self} | ({far(self.end): self.partner} if self.partner else {})
+
+    def at(self, end: str | None) -> Candidate:
+        """Whoever answers for this end."""
+        return self.candidates.get(end or "", self)
+
+    @property
     def marked(self) -> set[str]:
         """The ends whose work is marked."""
-        return {self.end} if self.end else set(ENDS)
+        return set(self.candidates) if self.end else set(ENDS)
+
+    @property
+    def people(self) -> set[str]:
+        """The ends that trainees work. The robot stands in for one who stops before the other."""
+        there = {end: it for end, it in self.candidates.items() if end and not it.has_left}
+        return {end for end, it in there.items() if not it.result or self.stage == "marked"}
 
     @property
     def unaided(self) -> bool:

@@ -19,7 +19,7 @@ from kiosk.rulebook.procedure import Duty, Procedure
 from kiosk.rulebook.traffic import Orders
 from kiosk.teaching.attempt import Attempt
 from kiosk.teaching.catalogue import Lesson
-from kiosk.teaching.sitting import Sitting, Taking
+from kiosk.teaching.sitting import Candidate, Sitting, Taking
 from kiosk.teaching.tidying import Needs, next_chore
 from kiosk.words import ENDS, Route, action
 
@@ -36,6 +36,8 @@ class Kept(Saved):
 class Tutor(Exercise):
     """Gathers each finished lesson in `results`, for whoever keeps them to take."""
 
+    kept = Kept
+
     def __init__(
         self,
         section: Section,
@@ -46,7 +48,7 @@ class Tutor(Exercise):
         reach: Mapping[str, Set[str]] | None = None,
         calendar: Calendar = local_time,
     ) -> None:
-        self._kept = kept = kept or Kept(("", min(people, default="X")))
+        self._kept = kept = kept or self.kept(("", min(people, default="X")))
         self._find_lesson = find
         self._attempt: Attempt | None = None
         self._chores: set[str] = set()
@@ -55,7 +57,7 @@ class Tutor(Exercise):
         cursor = kept.cursor
         super().__init__(section, route, people, kept, reach, calendar)
         if kept.sitting:
-            self.people = {kept.sitting.end} - {""}
+            self.people = kept.sitting.people
         if kept.sitting and kept.sitting.stage != "tidying":
             self._open(kept.sitting, cursor)
 
@@ -68,11 +70,28 @@ class Tutor(Exercise):
         """Begin a lesson, as soon as the section has been put back to normal."""
         self.leave()
         self._kept.sitting, self._kept.tidying = sitting, True
-        self.people = {sitting.end} - {""}
+        self.people = sitting.people
 
-    def stop(self) -> None:
-        """Hand in an exam as it stands. Any other lesson is just dropped."""
-        if self._attempt and self._attempt.sitting.mode == "exam" and not self.taking().result:
+    def stop(self, end: str | None = None) -> None:
+        """Hand in an exam as it stands. Any other lesson is dropped, once all have left it."""
+        if (sitting := self.sitting) is None:
+            return
+        if self._attempt and sitting.mode == "exam" and not sitting.at(end).result:
+            self._attempt.finish(end or sitting.end)
+        else:
+            sitting.at(end).has_left = True
+            if self._attempt:
+                self._attempt.close_if_marked()
+        if all(it.has_left for it in sitting.candidates.values()):
+            self.leave()
+        else:
+            self.people = sitting.people
+            self._robot.think_again()
+
+    def finish(self) -> None:
+        """End the lesson for everyone. An exam is marked as it stands."""
+        sitting = self.sitting
+        if self._attempt and sitting and sitting.mode == "exam" and sitting.stage != "marked":
             self._attempt.finish()
         else:
             self.leave()
@@ -111,7 +130,7 @@ class Tutor(Exercise):
             procedure = with_failure(procedure, at, action(self.kind, fault), True)
         return procedure
 
-    def give_fault(self, fault: Action) -> Text | None:
+    def give_fault(self, fault: Action, partnered: bool = False) -> Text | None:
         """Bring on an instructor's fault, with the rest of the work to suit. Or say why not."""
         guide, sitting = self.guide, self.sitting
         if (
@@ -140,7 +159,8 @@ class Tutor(Exercise):
             f"{self.kind}-{procedure.id}", title, mode, end, procedure.sender == (end or "X")
         )
         sitting.everyday, sitting.given = True, [(guide.cursor, str(fault))]
-        self._kept.sitting, self.people = sitting, {end} - {""}
+        sitting.partner = Candidate() if partnered else None
+        self._kept.sitting, self.people = sitting, sitting.people
         return None
 
     def _tidy(self) -> Action | None:
@@ -247,25 +267,33 @@ class Tutor(Exercise):
             return
         super().show_me()
 
-    def hint(self) -> None:
+    def hint(self, end: str | None = None) -> None:
         """In practice, coach this one step."""
         if self._attempt:
-            self._attempt.hint()
+            self._attempt.hint(end or self._attempt.sitting.end)
 
-    def write(self, line: int, column: Column, digits: str) -> None:
+    def write(self, line: int, column: Column, digits: str, end: str | None = None) -> None:
         """In an exam, write in one column of the register."""
         if self._attempt:
-            self._attempt.write(line, column, digits)
+            self._attempt.write(end or self._attempt.sitting.end, line, column, digits)
 
-    def advice(self) -> Advice:
+    def advice(self, end: str | None = None) -> Advice:
         if self._kept.tidying:
             return Advice(words=text("The section is being made ready."))
-        return self._attempt.advice(super().advice()) if self._attempt else super().advice()
+        coached, attempt = super().advice(end), self._attempt
+        if attempt is None or not self.taking(end).lesson:
+            return coached
+        return attempt.advice(end or attempt.sitting.end, coached)
 
-    def taking(self) -> Taking:
-        """The lesson, for a screen."""
-        if (sitting := self.sitting) is None:
+    def taking(self, end: str | None = None) -> Taking:
+        """The lesson, for the screen at one end or for the only screen."""
+        sitting = self.sitting
+        if sitting is None or (end and (end not in sitting.marked or sitting.at(end).has_left)):
             return Taking()
-        lines = list(self._attempt.examiner.lines) if self._attempt else []
-        about = sitting.lesson, sitting.title, sitting.mode, sitting.stage, sitting.trainee
-        return Taking(*about, lines, sitting.result)
+        who, examiners = sitting.at(end), self._attempt.grader.examiners if self._attempt else {}
+        examiner = examiners.get(end or sitting.end)
+        about = sitting.lesson, sitting.title, sitting.mode
+        stage = "marked" if who.result else sitting.stage
+        return Taking(
+            *about, stage, who.trainee, list(examiner.lines) if examiner else [], who.result
+        )

@@ -34,7 +34,7 @@ def rows(folder):
     hub.apply(action("neale-ball", "X insert sm-key"), "bench", 0)
     board = Board(open_factory("mock"), Timers(lambda: now[0]))
     wiring = wired(folder, "neale-ball", "\n[y.outputs]\nbell = 10\n").wiring
-    panel = Panel(board, wiring, hub, "neale-ball")
+    panel = Panel(board, wiring, {"X": hub, "Y": hub}, "neale-ball")
     panel.join({"X"})
     button, presses = Button(17, pin_factory=open_factory("mock"), bounce_time=BOUNCE_S), []
     button.when_pressed = lambda: presses.append(1)

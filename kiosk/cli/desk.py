@@ -1,0 +1,112 @@
+"""`lineclear desk`: its window, and the same orders one at a time from a terminal."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from kiosk.cli.options import Config, LinkFile, folder, settings_in
+from kiosk.errors import pick
+from kiosk.station.stopper import Stopper
+
+if TYPE_CHECKING:
+    from kiosk.link.desk_terminal import Terminal
+
+desk = typer.Typer(invoke_without_command=True)
+
+Section = Annotated[str, typer.Argument(metavar="SECTION", help="Its codes, like ANP-BLG.")]
+DeskDir = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="DIR", help="Where results are collected. [default: ~/.local/share/lineclear/desk]"
+    ),
+]
+
+
+@desk.callback()
+def _open(
+    context: typer.Context,
+    link: LinkFile = Path("link.toml"),
+    config: Config = None,
+    data_dir: DeskDir = None,
+) -> None:
+    """The instructor's desk. With no command, it opens its window."""
+    context.obj = link, data_dir or folder(None) / "desk"
+    if context.invoked_subcommand is None:
+        stopper = Stopper()
+        from kiosk.link.opening import desk_opener
+        from kiosk.station import launch
+        from kiosk.station.station import Options
+
+        launch.run(settings_in(config), Options(context.obj[1]), stopper, desk_opener(link))
+
+
+def _terminal(context: typer.Context) -> "Terminal":
+    from kiosk.link.desk_terminal import Terminal
+
+    return Terminal(*context.obj)
+
+
+@desk.command()
+def show(
+    context: typer.Context,
+    as_json: Annotated[bool, typer.Option("--json", help="Print it as JSON.")] = False,
+) -> None:
+    """Show each section as it is now."""
+    print(_terminal(context).show(as_json))
+
+
+@desk.command()
+def train(
+    context: typer.Context,
+    start: Annotated[str, typer.Argument(metavar="FROM", help="A station's code.")],
+    towards: Annotated[str, typer.Argument(metavar="TOWARDS", help="Any station that way.")],
+) -> None:
+    """Start a train. It runs on to the end of the line."""
+    print(_terminal(context).train(start, towards))
+
+
+@desk.command()
+def lesson(
+    context: typer.Context,
+    section: Section,
+    name: Annotated[str, typer.Argument(metavar="LESSON", help="From 'lineclear lessons'.")],
+    mode: Annotated[str, typer.Option(help="watch, coached, practice or exam.")] = "coached",
+    trainee: Annotated[
+        list[str] | None,
+        typer.Option(metavar="CODE=NAME", help="Once for each station that takes part."),
+    ] = None,
+    sender: Annotated[str, typer.Option(metavar="CODE", help="Who has the part of X.")] = "",
+    seed: Annotated[int, typer.Option(min=0, max=10**9, help="A shift's timetable.")] = 1,
+) -> None:
+    """Set a lesson or a shift."""
+    from kiosk.records.results import MODES
+
+    modes = {str(it): it for it in MODES}
+    chosen = modes[pick(mode, "a mode", modes)]
+    print(_terminal(context).lesson(section, name, chosen, trainee or [], sender, seed))
+
+
+@desk.command()
+def end(context: typer.Context, section: Section) -> None:
+    """End a lesson. An exam is marked as it stands."""
+    print(_terminal(context).end(section))
+
+
+@desk.command()
+def fault(
+    context: typer.Context,
+    section: Section,
+    name: Annotated[str, typer.Argument(metavar="FAULT", help="Like wire-cut.")],
+    at: Annotated[str, typer.Option(metavar="CODE", help="The station that has it.")] = "",
+) -> None:
+    """Give a fault to a section that is being worked."""
+    print(_terminal(context).fault(section, name, at))
+
+
+@desk.command()
+def collect(context: typer.Context) -> None:
+    """Fetch every kiosk's new results. Exits 1 if a kiosk does not answer."""
+    words, is_whole = _terminal(context).collect()
+    print(words)
+    raise typer.Exit(0 if is_whole else 1)

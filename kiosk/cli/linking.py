@@ -1,0 +1,41 @@
+"""`lineclear link` and `lineclear fleet status`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from kiosk.cli.options import LinkFile
+
+fleet = typer.Typer(help="Look at every kiosk that reports to one broker.", no_args_is_help=True)
+
+
+def link(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="See 'lineclear example line'.")],
+    to: Annotated[Path, typer.Option(metavar="DIR", help="Keep it safe: it holds every password.")],
+) -> None:
+    """Write the broker's settings and certificates, and each kiosk's login."""
+    from kiosk.link.line import read_line
+    from kiosk.link.provision import login_path, provision
+
+    changed = provision(read_line(file), to)
+    print(f"{to / 'broker'}: for the broker. Start it afresh with these files.")
+    for name in changed[:60]:
+        print(f"{login_path(to, name)}: for {name} alone.")
+    if changed[60:]:
+        print(f"And {len(changed[60:])} more.")
+    elif not changed:
+        print("Every link.toml is as it was.")
+
+
+@fleet.command()
+def status(
+    link: LinkFile = Path("link.toml"),
+    as_json: Annotated[bool, typer.Option("--json", help="Print it as JSON.")] = False,
+) -> None:
+    """List every kiosk, the silent and the sick first."""
+    from kiosk.link import roll_call
+    from kiosk.link.login import read_login
+
+    rows = roll_call.call_the_roll(read_login(link))
+    print(roll_call.as_json(rows) if as_json else roll_call.as_table(rows))

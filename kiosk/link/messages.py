@@ -1,0 +1,218 @@
+"""What kiosks and the desk say to each other: one JSON object a message.
+
+Within one version, fields are only ever added, each with a default, and a reader passes over
+fields that it does not know. Anything else takes a new version.
+"""
+
+from typing import Annotated, Literal
+
+import msgspec
+
+from kiosk.language import Text
+from kiosk.records.store import Subject
+from kiosk.station import protocol as says
+
+VERSION = 1
+LARGEST, MOST_A_SECOND = 64_000, 500
+MOST_DEEDS, MOST_PASSING = 200, 8
+
+Name = Annotated[str, msgspec.Meta(max_length=40)]
+Count = Annotated[int, msgspec.Meta(ge=0, le=2**53)]
+
+
+class Message(msgspec.Struct, tag=str.lower, tag_field="is", kw_only=True):
+    """`v` is the one field that every version has."""
+
+    v: int = VERSION
+
+
+# Between the two ends of a section
+
+
+class Stamp(msgspec.Struct, array_like=True):
+    """Each end repeats the other's latest time, so each judges freshness by its own clock."""
+
+    boot: Name
+    at_ms: Count
+    peer: Name
+    echo_ms: Count
+    session: Name
+    is_up: bool
+
+
+class Terms(msgspec.Struct, frozen=True):
+    """What the two ends must agree on."""
+
+    kind: Name
+    token_class: Name
+
+
+class Booking(msgspec.Struct, frozen=True):
+    """A train that is to go on from a station."""
+
+    number: Annotated[str, msgspec.Meta(pattern=r"\A[0-9]{1,6}\Z")]
+    description: Text
+
+
+class Passing(msgspec.Struct):
+    """The latest trains to have come in at one end of a section, and how many there have been."""
+
+    source: Name = ""
+    count: Count = 0
+    latest: Annotated[list[Booking], msgspec.Meta(max_length=MOST_PASSING)] = []
+
+
+class Attend(msgspec.Struct, tag="attend", tag_field="do", frozen=True):
+    """Somebody has come to the instrument, or has left it."""
+
+    is_here: bool
+
+
+Wish = says.Working | Attend
+
+
+class Deed(msgspec.Struct, array_like=True):
+    """One thing that a person did, with its time by their own kiosk's clock."""
+
+    number: Count
+    at_ms: Count
+    wish: Wish
+
+
+class Cursor(msgspec.Struct):
+    """How far one kiosk's records have been copied."""
+
+    source: Name = ""
+    after: dict[Subject, Count] = {}
+
+
+class Standing(msgspec.Struct):
+    """All that the far end has to say beside its deeds."""
+
+    terms: Terms
+    seen: Count
+    copied: Cursor
+    passing: Passing | None = None
+    reach: Annotated[list[Name], msgspec.Meta(max_length=40)] | None = None
+    """Its controls, if it is a cabinet with no screen."""
+
+
+class Hands(Message):
+    """To the owner: every deed that it has not yet acknowledged."""
+
+    stamp: Stamp
+    deeds: Annotated[list[Deed], msgspec.Meta(max_length=MOST_DEEDS)]
+    standing: Standing | None = None
+
+
+class Changes(Message):
+    """From the owner, the instant that they happen. Any that are lost are in the next picture."""
+
+    session: Name
+    number: Count
+    at_ms: Count
+    changes: tuple[tuple[str, str, str], ...]
+
+
+class Picture(msgspec.Struct):
+    """The far end's screen and locks, as they were after so many `changes` and deeds."""
+
+    number: Count
+    changes: Count
+    done: Count
+    view: says.View
+    free: list[str]
+    people: list[str]
+    waiting: list[str]
+    result_time: str = ""
+    """Which result to show. It comes with the records."""
+
+
+class Sight(Message):
+    """From the owner, every so often, and with each new picture until that has been seen."""
+
+    stamp: Stamp
+    terms: Terms
+    taken: Count
+    passing: Passing
+    picture: Picture | None = None
+
+
+class Parcel(Message):
+    """The reader's share of the records numbered from just `after` one, up to the `last`."""
+
+    source: Name
+    subject: Subject
+    after: Count
+    last: Count
+    packed: bytes
+
+
+# Between the desk and a kiosk
+
+
+class Poll(Message):
+    """From the desk, for as long as it wants reports."""
+
+    copied: Cursor | None = None
+
+
+class Order(Message):
+    """From the desk. It repeats the time of a report, so that a stale one is not obeyed."""
+
+    id: Name
+    boot: Name
+    echo_ms: Count
+    what: says.Instruction
+
+
+class Report(Message):
+    """To the desk. `answers` has the latest orders, each with why it was refused, if it was."""
+
+    boot: Name
+    at_ms: Count
+    answers: dict[Name, Text | None] = {}
+    results: Cursor | None = None
+    """How far this kiosk's results go."""
+    overview: says.Overview | None = None
+    view: says.View | None = None
+
+
+# About a kiosk itself
+
+
+class Claim(Message):
+    """To any other kiosk that has the same login."""
+
+    boot: Name
+    held_ms: Count
+
+
+class Alive(Message):
+    """Kept by the broker for a short while. Its last will says no."""
+
+    is_alive: bool
+
+
+Line = Annotated[str, msgspec.Meta(max_length=400)]
+Lines = Annotated[list[Line], msgspec.Meta(max_length=20)]
+
+
+class Health(Message, kw_only=True):
+    """Kept by the broker until the next."""
+
+    version: Name
+    time: Name
+    uptime_s: Count
+    visitors: Count
+    disk_free_mb: Count
+    disk_mb: Count
+    temperature_c: float | None = None
+    update: Line = ""
+    update_outcome: Literal["", "good", "failed"] = ""
+    wiring_faults: Lines = []
+    faults: Lines = []
+    dropped: dict[Name, Count] = {}
+
+
+Any = Hands | Changes | Sight | Parcel | Poll | Order | Report | Claim | Alive | Health

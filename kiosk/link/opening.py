@@ -1,0 +1,27 @@
+"""Opens the sort of station that a `link.toml` calls for."""
+
+from pathlib import Path
+
+from kiosk.errors import FileError
+from kiosk.link.desk_station import DeskStation
+from kiosk.link.line import DESK, OPERATOR
+from kiosk.link.linked_station import LinkedStation
+from kiosk.link.login import read_login
+from kiosk.station.station import Opener
+
+
+def opener(path: Path) -> Opener:
+    """The file is read at once, so that its faults are told before anything starts."""
+    login = read_login(path)
+    if login.name == OPERATOR:
+        raise FileError(path, None, "this login only reads the fleet's health. Use a kiosk's.")
+    if login.name == DESK:
+        return desk_opener(path)
+    return lambda settings, options: LinkedStation(settings, options, login)
+
+
+def desk_opener(path: Path) -> Opener:
+    """The same, for the desk alone."""
+    if (login := read_login(path)).name != DESK:
+        raise FileError(path, None, f"this login is {login.name}'s. Use desk/link.toml.")
+    return lambda _settings, options: DeskStation(options, login)

@@ -1,0 +1,219 @@
+"""The X end of a linked section. It owns the section, so there is one order of events."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import msgspec
+
+from kiosk._core import Action
+from kiosk.link import messages
+from kiosk.link.attendance import Attendance
+from kiosk.link.far_hands import FarHands
+from kiosk.link.lease import HEARTBEAT_MS
+from kiosk.link.line import Stretch
+from kiosk.link.messages import Changes, Hands, Picture, Sight, Standing, Wish
+from kiosk.link.owned_work import OwnedWork
+from kiosk.link.parcels import SUBJECTS, Packer, Record, Records
+from kiosk.link.post import Glance, Post, Premises, lesson_of, wall_ms
+from kiosk.link.vetting import require
+from kiosk.records.results import Result
+from kiosk.records.store import State
+from kiosk.settings import Settings
+from kiosk.station import protocol as says
+from kiosk.station.fingers import by_hand
+from kiosk.station.hub import Change, Hub
+from kiosk.station.indicators import locked_moves
+from kiosk.station.viewing import view_of
+from kiosk.teaching.catalogue import Lesson
+from kiosk.words import ENDS, vocabulary
+
+PICTURE_MS, AFTER_A_CHANGE_MS = 60, 15
+"""Pictures are at least this far apart, and keep out of the way of a beat that has just gone."""
+
+
+class Owner(Post):
+    """It does the far end's deeds, and tells that end what to show."""
+
+    hub: Hub
+
+    def __init__(
+        self,
+        stretch: Stretch,
+        premises: Premises,
+        settings: Settings,
+        state: State | None,
+        speed: float,
+        records: Records,
+        find_lesson: Callable[[str], Lesson | None],
+    ) -> None:
+        super().__init__(stretch, "X", premises)
+        own = replace(settings, route=stretch.route, options=settings.options | stretch.options)
+        reach = None if premises.reach is None else {"X": premises.reach}
+        self.work = work = OwnedWork(
+            self.kind, own, state, set(), reach, speed, premises.wake, find_lesson, stretch.id
+        )
+        if state is None:
+            # Each section's own trains then have other numbers than its neighbours'.
+            work.exercise.traffic.served = dict.fromkeys(ENDS, 7 * stretch.place)
+        self.hub, self.attendance = work.hub, Attendance(work, find_lesson)
+        self._hands = FarHands(self.hub, self.kind, self._far_action)
+        self._packer = Packer(records, SUBJECTS, self._is_far_ends)
+        self._session, self._standing = self._lease.session, self._no_standing()
+        self._changes = self._changed_ms = self._drawn_ms = self._sent_ms = self._pictures = 0
+        self._drawn, self._picture = b"", list[Picture]()
+        self._owes_a_word = False
+        self.hub.relay = self._relay
+        work.cut()
+
+    def _no_standing(self) -> Standing:
+        return Standing(self._terms, 0, messages.Cursor())
+
+    def _is_far_ends(self, record: Record) -> bool:
+        if isinstance(record, Result):
+            return record.station == self.neighbour and record.instrument == self.kind
+        return (record.section, record.instrument, record.end) == (self.stretch.id, self.kind, "Y")
+
+    # The bell's path
+
+    def _relay(self, changes: tuple[Change, ...]) -> None:
+        if self.is_linked:
+            self._changes, self._changed_ms = self._changes + 1, wall_ms()
+            self._send(Changes(self._session, self._changes, self._changed_ms, changes))
+
+    def _far_action(self, wish: Wish) -> Action | None:
+        exercise = self.work.exercise
+        if not (isinstance(wish, says.Act) and exercise.seats("Y")):
+            return None
+        return by_hand(self.kind, wish.step, exercise.sitting is not None)
+
+    def hear(self, message: messages.Any) -> None:
+        require(isinstance(message, Hands), "a far end sends only its hands")
+        assert isinstance(message, Hands)
+        for deed in message.deeds:
+            is_own = not isinstance(deed.wish, says.Act) or deed.wish.step.startswith("Y ")
+            require(is_own, "a kiosk acts only as its own station")
+        standing = message.standing
+        if not (self._agrees(standing.terms) if standing else self._lease.is_up):
+            return
+        with self.hub.lock:
+            counts = self._lease.hear(message.stamp, wall_ms())
+            if counts and self._lease.session == self._session:
+                self._hands.take(message.deeds, message.stamp.at_ms)
+                if self.is_linked:
+                    self._hands.work()
+                self._standing = standing or self._standing
+            self._owes_a_word |= bool(message.deeds)
+        self._premises.wake()
+
+    # The station's turn
+
+    def tend(self) -> None:
+        work, exercise = self.work, self.work.exercise
+        work.catch_up()
+        self._follow_lease()
+        self._do_far_wishes()
+        if self._standing.reach is None:
+            exercise.reach.pop("Y", None)
+        else:
+            exercise.reach["Y"] = set(self._standing.reach)
+        for end, passing in (("X", self.onward), ("Y", self._standing.passing)):
+            if passing:
+                exercise.take_on(end, passing)
+        self.attendance.tend()
+        work.catch_up()
+        with self.hub.lock:
+            self._hands.rest()
+        work.save(self._premises.scribe)
+        if self.is_linked and (parcel := self._packer.next(self._standing.copied)):
+            self._send(parcel)
+        self._speak()
+
+    def _follow_lease(self) -> None:
+        with self.hub.lock:
+            self._lease.tend(wall_ms())
+            if self._lease.session != self._session:
+                self._session, self._standing = self._lease.session, self._no_standing()
+                self._hands.forget()
+                self._changes, self._drawn, self._picture = 0, b"", []
+                self._link(False)
+                self.work.cut()
+            elif self._lease.is_up and not self.is_linked:
+                self.work.mend()
+                self._link(True)
+
+    def _do_far_wishes(self) -> None:
+        while self.is_linked:
+            with self.hub.lock:
+                if (wish := self._hands.work()) is None:
+                    return
+            self.work.catch_up()
+            self.attendance.obey("Y", wish)
+            with self.hub.lock:
+                self._hands.pass_on()
+
+    def _speak(self) -> None:
+        now_ms = wall_ms()
+        draws_ms = max(self._drawn_ms + PICTURE_MS, self._changed_ms + AFTER_A_CHANGE_MS)
+        is_due = now_ms >= min(draws_ms, self._drawn_ms + HEARTBEAT_MS)
+        is_new = self.is_linked and is_due and self._draw(now_ms)
+        if is_new or now_ms >= self._sent_ms + (PICTURE_MS if self._owes_a_word else HEARTBEAT_MS):
+            unseen = [it for it in self._picture if it.number != self._standing.seen]
+            with self.hub.lock:
+                stamp, taken = self._lease.stamp(now_ms), self._hands.taken
+                stamp.is_up &= self.is_linked
+                self._owes_a_word, self._sent_ms = False, now_ms
+            came_in = self.work.exercise.posted.came_in["Y"]
+            self._send(Sight(stamp, self._terms, taken, came_in, *unseen))
+        due_ms = [self._sent_ms + (PICTURE_MS if self._owes_a_word else HEARTBEAT_MS)]
+        if self.is_linked:
+            due_ms += [self._lease.ends_ms, *([] if is_due else [draws_ms])]
+        sleeps = [self.work.sleep_s, (min(due_ms) - now_ms) / 1000]
+        if self.is_linked and (deed_ms := self._hands.due_ms) is not None:
+            sleeps.append(self.hub.clock.seconds_until(deed_ms))
+        self.sleep_s = min(sleeps)
+
+    def _draw(self, now_ms: int) -> bool:
+        """Make the far end's picture, and say whether it differs from the last."""
+        exercise, view = self.work.exercise, view_of(self.work, "Y")
+        with self.hub.lock:
+            view.shown = shown = self.hub.shown()
+            words = vocabulary(self.kind)
+            moves = (locked_moves(self.kind, shown, "Y", it) for it in (*words.turns, *words.keys))
+            free = [str(it) for each in moves for it in each if self.hub.allows(it)]
+            counts = self._changes, self._hands.done
+        assert view.taking and view.line
+        result, view.taking = view.taking.result, msgspec.structs.replace(view.taking, result=None)
+        waiting = [it.number for it in exercise.posted.waiting["Y"]]
+        people = sorted(exercise.people)
+        picture = Picture(0, *counts, view, free, people, waiting, result.time if result else "")
+        self._drawn_ms, was, self._drawn = now_ms, self._drawn, msgspec.json.encode(picture)
+        if self._drawn == was:
+            return False
+        # The exercise goes on changing what the view holds, and this may have to be sent again.
+        picture = msgspec.json.decode(self._drawn, type=Picture)
+        assert picture.view.line
+        picture.view.line = msgspec.structs.replace(picture.view.line, pace=view.line.pace.afresh())
+        self._pictures = picture.number = self._pictures + 1
+        self._picture = [picture]
+        return True
+
+    # This kiosk's own person
+
+    def obey(self, wish: Wish) -> None:
+        self.attendance.obey("X", wish)
+
+    def view(self) -> says.View:
+        return view_of(self.work, "X")
+
+    def glance(self) -> Glance:
+        exercise = self.work.exercise
+        return Glance(
+            people=frozenset(exercise.people),
+            wants_you=exercise.waits_for("X"),
+            may_work=exercise.seats("X"),
+            lesson=lesson_of(exercise.taking("X")),
+            waiting=tuple(it.number for it in exercise.posted.waiting["X"]),
+            came_in=exercise.posted.came_in["X"],
+            refused=self.work.refused_at.get("X", says.NOT_REFUSED),
+            handled_at=self.work.handled_at["X"],
+        )

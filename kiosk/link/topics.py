@@ -1,0 +1,37 @@
+"""Each party writes only under its own name, so the broker vouches for who sent what."""
+
+from kiosk.link.line import DESK, OPERATOR, Line
+from kiosk.words import far
+
+CLAIM, HEALTH, ALIVE = "claim", "health", "alive"
+
+
+def topic(line: Line, sender: str, subject: str) -> str:
+    """Where `sender` publishes on a subject."""
+    return f"lineclear/{line.name}/{sender}/{subject}"
+
+
+def to(name: str) -> str:
+    """The subject of what is meant for one party."""
+    return f"to/{name}"
+
+
+def readable(line: Line, name: str) -> list[str]:
+    """All that this party may read."""
+    if name == OPERATOR:
+        heard = [("+", HEALTH), ("+", ALIVE), (name, to(name))]
+    elif name == DESK:
+        heard = [("+", HEALTH), ("+", ALIVE), ("+", to(name))]
+    else:
+        neighbours = [it.code(far(end)) for end, it in line.ends_of(name).items()]
+        heard = [(name, CLAIM), (name, ALIVE), *((it, to(name)) for it in [DESK, *neighbours])]
+    return [topic(line, *it) for it in heard]
+
+
+def access_list(line: Line) -> str:
+    """Mosquitto's `acl_file`."""
+    lines = []
+    for name in [DESK, OPERATOR, *line.kiosks]:
+        lines += [f"user {name}", f"topic write {topic(line, name, '#')}"]
+        lines += [*(f"topic read {it}" for it in readable(line, name)), ""]
+    return "\n".join(lines)

@@ -1,0 +1,16 @@
+import pytest
+
+from tests.link.railway import Railway
+
+
+@pytest.fixture
+def railway(tmp_path):
+    made = []
+
+    def make(count=2, kinds=("neale-ball",), more=""):
+        made.append(Railway(tmp_path, count, kinds, more))
+        return made[-1]
+
+    yield make
+    for it in made:
+        it.close()
