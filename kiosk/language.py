@@ -1,6 +1,5 @@
 """Sentences travel as `Text`, and are put into the reader's language only when shown."""
 
-import gettext
 import re
 from functools import cache
 from pathlib import Path
@@ -24,7 +23,7 @@ class Text(msgspec.Struct, frozen=True, array_like=True):
             name: value.render(language) if isinstance(value, Text) else value
             for name, value in self.fillings.items()
         }
-        words = _catalogue(language).gettext(self.words) if self.words else ""
+        words = _catalogue(language).get(self.words, self.words)
         # Not `format`: a sentence may have come from another kiosk, and must stay mere text.
         return _GAP.sub(lambda gap: fillings.get(gap[1], gap[0]), words) if fillings else words
 
@@ -40,10 +39,25 @@ def verbatim(words: str | int) -> Text:
 
 
 def languages() -> list[str]:
-    """English, and each language that has a catalogue."""
-    return ["en", *sorted(it.parents[1].name for it in CATALOGUES.glob("*/*/lineclear.mo"))]
+    """The code of English, and of each language that has a catalogue."""
+    return ["en", *sorted({it.stem for it in CATALOGUES.glob("[a-z]*.po")} - {"en"})]
 
 
 @cache
-def _catalogue(language: str) -> gettext.NullTranslations:
-    return gettext.translation("lineclear", CATALOGUES, [language], fallback=True)
+def language_name(code: str) -> str:
+    """What a language calls itself."""
+    if code == "en":
+        return "English"
+    from kiosk import po
+
+    return po.headers(CATALOGUES / f"{code}.po").get("X-Native-Name") or code
+
+
+@cache
+def _catalogue(language: str) -> dict[str, str]:
+    """Read when first wanted, so that a kiosk pays only for the languages that it shows."""
+    if language == "en" or language not in languages():
+        return {}
+    from kiosk import po
+
+    return po.translations(CATALOGUES / f"{language}.po")

@@ -1,0 +1,78 @@
+"""Reads gettext catalogues as translators save them, so that there is nothing to compile."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from kiosk.errors import FileError
+from kiosk.textfile import read_text
+
+_LINE = re.compile(r'(msgid|msgstr)?\s*"([^"\\]*(?:\\.[^"\\]*)*)"')
+_ESCAPE = re.compile(r"\\(.)")
+_MEANINGS = {"n": "\n", "t": "\t"}
+_SHAPE = 'An entry is a line msgid "English", then a line msgstr "its translation".'
+
+
+class Entry(NamedTuple):
+    """One sentence and its translation. A `fuzzy` one is a guess that awaits a translator."""
+
+    english: str
+    translation: str
+    fuzzy: bool = False
+    line: int = 0
+    notes: tuple[str, ...] = ()
+    """The translator's own comments."""
+
+
+def entries(path: Path) -> Iterator[Entry]:
+    """Each entry in the file. The first has no English, and holds the headers."""
+    parts: list[str] = []
+    comments: list[str] = []
+    start = 0
+    for number, line in enumerate([*read_text(path).split("\n"), "#"], start=1):
+        if not (line := line.strip()):
+            continue
+        found = _LINE.fullmatch(line)
+        if len(parts) == 2 and (line[0] == "#" or (found and found[1] == "msgid")):
+            yield _entry(parts, comments, start)
+            parts, comments = [], []
+        if line[0] == "#" and not parts:
+            # An obsolete entry takes its flags with it.
+            comments = [] if line.startswith("#~") else [*comments, line]
+        elif found and found[1] is None and parts:
+            parts[-1] += found[2]
+        elif found and (found[1], len(parts)) in (("msgid", 0), ("msgstr", 1)):
+            start = start if parts else number
+            parts.append(found[2])
+        elif len(parts) == 1 and (found or line[0] == "#"):
+            raise FileError(path, start, f"this msgid has no msgstr. {_SHAPE}")
+        else:
+            cure = f'{_SHAPE} Write a quotation mark inside one as \\".'
+            raise FileError(path, number, f"this line cannot be read. {cure}")
+
+
+def _entry(parts: list[str], comments: list[str], line: int) -> Entry:
+    english, translation = (
+        _ESCAPE.sub(lambda it: _MEANINGS.get(it[1], it[1]), part) if "\\" in part else part
+        for part in parts
+    )
+    fuzzy = any(it.startswith("#,") and "fuzzy" in it for it in comments)
+    notes = tuple(it[2:] for it in comments if it.startswith("# "))
+    return Entry(english, translation, fuzzy, line, notes)
+
+
+def headers(path: Path) -> dict[str, str]:
+    """What the file says of itself."""
+    first = next(entries(path), None)
+    lines = first.translation.splitlines() if first and not first.english else []
+    return {name: value.strip() for name, _, value in (it.partition(":") for it in lines)}
+
+
+def translations(path: Path) -> dict[str, str]:
+    """Each finished translation, by its English."""
+    return {
+        it.english: it.translation
+        for it in entries(path)
+        if it.english and it.translation and not it.fuzzy
+    }
