@@ -72,6 +72,9 @@ class Route(msgspec.Struct, frozen=True):
     stations: dict[str, Station] = msgspec.field(default_factory=lambda: dict(_STATIONS))
     token_class: str = "A"
 
+    def __hash__(self) -> int:
+        return hash((*self.stations.values(), self.token_class))
+
     def name(self, end: str) -> str:
         """The name of the station at one end."""
         return self.stations[end].name

@@ -2,9 +2,22 @@
 
 import os
 import sys
+from typing import TYPE_CHECKING
 
 from drivers import DriverError
 from kiosk.errors import LineClearError
+
+if TYPE_CHECKING:
+    from kiosk.fleet.last_good import LastGood
+    from kiosk.fleet.places import Places
+    from kiosk.settings import Settings
+    from kiosk.station.station import Opener
+
+
+def _link(places: "Places", settings: "Settings") -> "LastGood[Opener | None]":
+    from kiosk.link.opening import installed_opener
+
+    return installed_opener(places, settings)
 
 
 def _obey(words: list[str]) -> None:
@@ -12,7 +25,7 @@ def _obey(words: list[str]) -> None:
     if len(words) == 2 and words[0] == "serve":
         from kiosk.station.service import serve
 
-        serve(words[1])
+        serve(words[1], _link)
     else:
         from kiosk.cli.commands import app
 

@@ -7,6 +7,7 @@ import msgspec
 
 from kiosk._core import KINDS
 from kiosk.errors import WordError
+from kiosk.language import text
 from kiosk.link.desk import RESEND_S, Desk, Pending
 from kiosk.link.line import Stretch
 from kiosk.link.login import Login
@@ -69,6 +70,8 @@ class DeskStation:
         match command:
             case says.Turn(section):
                 self._watched = self.desk.line.find(section) if section else None
+            case says.Ask("home"):
+                self._watched = None
             case says.Instruct(section, what):
                 self._pending.append(self.desk.order(self.desk.line.find(section), what))
 
@@ -76,6 +79,12 @@ class DeskStation:
         desk, watched = self.desk, self._watched
         view = desk.view(watched) if watched else None
         self._watched = watched if view else None
+        if watched and view and (advice := view.advice):
+            ends = {"here": watched.route.name("X"), "there": watched.route.name("Y")}
+            words = text("You are watching {here} and {there}.", **ends)
+            is_aided = not (view.taking and view.taking.mode in ("practice", "exam"))
+            why = advice.words if is_aided else None
+            view.advice = msgspec.structs.replace(advice, words=words, why=why, slip=None)
         view = view or says.View(says.Setup(says.VERSION, KINDS[0], Route(), []))
         view.progress = says.Progress()
         view.desk = msgspec.structs.replace(

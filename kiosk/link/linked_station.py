@@ -11,6 +11,8 @@ from kiosk.link.login import Login
 from kiosk.link.messages import Attend
 from kiosk.link.post import Glance, Post
 from kiosk.records.store import book_of
+from kiosk.rulebook.adviser import Advice
+from kiosk.rulebook.telephone import Call
 from kiosk.settings import Settings
 from kiosk.station import protocol as says
 from kiosk.station.fingers import by_hand
@@ -194,11 +196,14 @@ class LinkedStation(Station):
         if post := self._facing:
             view = self._complete(post.view(), at_home=False)
             view.refused = self._refused
+            if why := self.exchange.trouble(post):
+                lost = text("No link to {station}", station=post.stretch.route.name(far(post.end)))
+                view.advice, view.call = Advice(words=lost, why=why), Call([])
         else:
             view = super()._view()
         neighbours = [
             says.Neighbour(
-                *(it.stretch.id, it.kind, it.stretch.route.name(far(end)), end == "X"),
+                *(it.stretch.id, it.kind, it.stretch.route, end),
                 trouble=self.exchange.trouble(it),
                 has_person=far(end) in self._glances[end].people,
                 wants_you=self._glances[end].wants_you,

@@ -2,11 +2,15 @@
 
 from pathlib import Path
 
-from kiosk.errors import FileError
+from kiosk.errors import FileError, LineClearError
+from kiosk.fleet.last_good import LastGood
+from kiosk.fleet.places import Places
+from kiosk.link.cabinet import fit_to_line
 from kiosk.link.desk_station import DeskStation
 from kiosk.link.line import DESK, OPERATOR
 from kiosk.link.linked_station import LinkedStation
 from kiosk.link.login import read_login
+from kiosk.settings import Settings
 from kiosk.station.station import Opener
 
 
@@ -25,3 +29,17 @@ def desk_opener(path: Path) -> Opener:
     if (login := read_login(path)).name != DESK:
         raise FileError(path, None, f"this login is {login.name}'s. Use desk/link.toml.")
     return lambda _settings, options: DeskStation(options, login)
+
+
+def installed_opener(places: Places, settings: Settings) -> LastGood[Opener | None]:
+    """From the card's file, or the last good one. With neither, the kiosk works alone."""
+
+    def read(path: Path) -> Opener | None:
+        login = read_login(path)
+        try:
+            fit_to_line(settings, login)
+        except LineClearError as error:
+            raise FileError(path, None, str(error)) from None
+        return opener(path)
+
+    return LastGood(places.link, places.data / "last-good-link.toml", read, None)

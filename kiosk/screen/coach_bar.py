@@ -120,17 +120,20 @@ class CoachBar(Layer):
     def _show_buttons(self, view: View, next_page: str | None) -> None:
         setup, advice, line, taking = view.setup, view.advice, view.line, view.taking
         assert setup and advice and line
-        mode = taking.mode if taking and taking.lesson else None
+        mode = taking.mode if taking and taking.lesson and not view.desk else None
         self._home.visible = setup.wired_ends is None and not mode
-        self._menu.visible, self._hand_in.visible = not mode, mode == "exam"
+        self._menu.visible, self._hand_in.visible = not (mode or view.desk), mode == "exam"
         self._stop.visible = mode not in (None, "exam")
         self._call.visible, self._hint.visible = bool(mode), mode == "practice"
         self._register.visible = next_page is not None
         self._register.show(_PAGES.get(next_page or "", ""))
+        self._register.move_to(1154 if view.desk else 886, self._register.place[1])
         self._hint.move_to(886 - 122 * self._register.visible, self._hint.place[1])
         waiting = line.time_release_ms is not None and not advice.yours
-        self._skip.visible = waiting and mode != "exam"
-        self._show_me.visible = bool(setup.people) and not waiting
+        self._skip.visible = waiting and mode != "exam" and not view.desk
+        link = view.link
+        is_cut_off = link and any(it.trouble for it in link.neighbours if it.section == link.facing)
+        self._show_me.visible = bool(setup.people) and not (waiting or is_cut_off)
         self._show_me.show(text("Move on") if mode in ("practice", "exam") else text("Show me"))
         if line.time_release_ms is not None:
             left_s = max(0, math.ceil((line.time_release_ms - line.pace.now_ms()) / 1000))

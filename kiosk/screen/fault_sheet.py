@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
 from kiosk.language import Text, text
 from kiosk.rulebook.library import shipped
@@ -16,11 +16,24 @@ from kiosk.words import ENDS, Route, vocabulary
 _COLUMNS, _ROWS = 4, 4
 
 
-class FaultSheet(Sheet):
-    """`given` is called once the station has taken one."""
+@cache
+def fault_titles(kind: str) -> dict[str, Text]:
+    """What each of this instrument's faults is called."""
+    return {it.name: Text(it.title) for it in shipped("faults") if it.kind == kind}
 
-    def __init__(self, parent: Layer, route: Route, given: Callable[[], None]) -> None:
+
+class FaultSheet(Sheet):
+    """`given` is called once the station has taken one, unless `give` sends it elsewhere."""
+
+    def __init__(
+        self,
+        parent: Layer,
+        route: Route,
+        given: Callable[[], None],
+        give: Callable[[GiveFault], None] | None = None,
+    ) -> None:
         super().__init__(parent, text("Give a fault"), 1240, 680)
+        self._send = give or self.ui.send
         self._end, self._given, self._listed = "X", given, list[str]()
         self._seen: Progress | None = None
         self._ends = {}
@@ -43,7 +56,7 @@ class FaultSheet(Sheet):
 
     def _give(self, index: int) -> None:
         fault = self._listed[self._pager.page * len(self._tiles) + index]
-        self.ui.send(GiveFault(fault, self._end))
+        self._send(GiveFault(fault, self._end))
 
     def close(self) -> None:
         self._seen = None
@@ -55,7 +68,7 @@ class FaultSheet(Sheet):
         if progress.faults_given != seen.faults_given:
             self.close()
             return self._given()
-        titles = {it.name: Text(it.title) for it in shipped("faults") if it.kind == setup.kind}
+        titles = fault_titles(setup.kind)
         self._listed, size = setup.faults, len(self._tiles)
         first = size * self._pager.show(math.ceil(len(self._listed) / size))
         for index, tile in enumerate(self._tiles, start=first):

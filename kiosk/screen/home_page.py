@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import TYPE_CHECKING
 
 from kiosk._core import KINDS, Section
 from kiosk.language import text
@@ -12,8 +13,11 @@ from kiosk.screen.lettering import Label
 from kiosk.screen.menu import SEATS, seat_title
 from kiosk.screen.scene import Box, Hotspot, Layer, Slab
 from kiosk.screen.widgets import Button
-from kiosk.station.protocol import Open
+from kiosk.station.protocol import Link, Open
 from kiosk.words import Route
+
+if TYPE_CHECKING:
+    from kiosk.screen.link_signs import Signposts
 
 _BLURBS = {
     "neale-ball": text("A metal ball is the key to the line. Start here."),
@@ -38,7 +42,8 @@ class HomePage(Layer):
             Label(self, x, 33, 21, route.name(end).upper(), "#111", "bold", width=164)
         Label(self, 640, 42, 54, text("Line Clear"), "#10222e", "serif")
         invitation = text("Be the Station Master. Touch an instrument, and send a train.")
-        Label(self, 640, 172, 26, invitation, theme.WHITE, "bold", width=1200)
+        self._invitation = Layer(self)
+        Label(self._invitation, 640, 172, 26, invitation, theme.WHITE, "bold", width=1200)
         for index, kind in enumerate(KINDS):
             self._exhibit(Layer(self, 10 + index * _PITCH, 200), kind, str(index + 1))
         height = self.ui.height - theme.BAR_TOP
@@ -58,6 +63,16 @@ class HomePage(Layer):
         Button(self, "about", Box(1014, top, 106, theme.TARGET), text("About"), about, "f1")
         Button(self, "technician", Box(1128, top, 140, theme.TARGET), text("Technician"), pin)
         self._seat(SEATS[0])
+        self._signposts: Signposts | None = None
+
+    def show(self, link: Link | None) -> None:
+        """A linked kiosk offers its own sections, above the instruments."""
+        if link and link.neighbours:
+            from kiosk.screen.link_signs import Signposts
+
+            self._invitation.visible = False
+            self._signposts = self._signposts or Signposts(self, 170)
+            self._signposts.show(link)
 
     def _exhibit(self, layer: Layer, kind: str, key: str) -> None:
         Slab(layer, Box(4, 298, _PITCH - 8, 96), theme.NIGHT, 12, 0.75)

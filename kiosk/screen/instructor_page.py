@@ -35,7 +35,8 @@ class _Row(Layer):
         self._name.show(verbatim(it.trainee) if it.trainee else text("No name"))
         self._when.show(f"{book_date(it.time[:10])}  {it.time[11:16]}")
         self._title.show(it.title)
-        self._how.show(text("{mode} · {on}", mode=MODES[it.mode], on=INSTRUMENTS[it.instrument]))
+        how = text("{mode} · {on}", mode=MODES[it.mode], on=INSTRUMENTS[it.instrument])
+        self._how.show(text("{where} · {what}", where=it.station, what=how) if it.station else how)
         self._score.show("" if it.mode == "watch" else str(it.score), colour)
         self._verdict.show(it.verdict, colour)
 
@@ -58,7 +59,8 @@ class InstructorPage(Layer):
         Slab(self, Box(0, 0, theme.WIDTH, self.ui.height), theme.SLATE)
         Label(self, 24, 50, 36, text("Instructor"), theme.WHITE, "serif", align=0, width=260)
         self._hint = Label(self, 290, 52, 20, "", theme.MIST, align=0, width=480, lines=2)
-        Button(self, "faults", Box(784, 12, 336, 76), text("Give a fault"), give_fault, size=22)
+        box = Box(784, 12, 336, 76)
+        self._faults = Button(self, "faults", box, text("Give a fault"), give_fault, size=22)
         Button(self, "leave", Box(1128, 12, 136, 76), text("Leave"), leave, "escape")
         self._rows = [_Row(self, n, partial(self._pick, n)) for n in range(_RESULTS)]
         newer, older = partial(self._turn, False), partial(self._turn, True)
@@ -66,18 +68,24 @@ class InstructorPage(Layer):
         self._older = Button(self, "older", Box(608, 632, 160, 76), text("Older"), older)
         self.saving = SavingPanel(self, 804, 104, sheets)
 
+    def show(self, can_give_faults: bool) -> None:
+        """Follow the saving."""
+        self._faults.visible = can_give_faults
+        self.saving.show()
+
     def refresh(self) -> None:
         """Turn to the latest results."""
         self._newer_pages = []
         self.saving.forget()
-        self._read()
+        self.read()
 
     def _turn(self, older: bool) -> None:
         pages = self._newer_pages
         self._newer_pages = [*pages, self._results[_RESULTS - 1][0]] if older else pages[:-1]
-        self._read()
+        self.read()
 
-    def _read(self) -> None:
+    def read(self) -> None:
+        """Read the open page afresh."""
         before = self._newer_pages[-1:]
         found = look_up(self.ui, lambda store: store.latest_results(_RESULTS + 1, *before)) or {}
         self._results = list(found.items())

@@ -1,6 +1,6 @@
 """One lesson: what it is about, whose part to take, and the four ways to take it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 from kiosk.language import Text, text
@@ -10,7 +10,7 @@ from kiosk.screen import theme
 from kiosk.screen.lettering import Label
 from kiosk.screen.scene import Box, Layer
 from kiosk.screen.widgets import Button, Sheet
-from kiosk.station.protocol import Sit
+from kiosk.station.protocol import Neighbour, Sit
 from kiosk.teaching.catalogue import Lesson
 from kiosk.words import ENDS, Route
 
@@ -20,7 +20,7 @@ _WAYS: dict[Mode, Text] = {
     "practice": text("On your own, with a hint when you ask."),
     "exam": text("No hints, and you write the register."),
 }
-_TIMETABLES = 99
+TIMETABLES = 99
 
 
 class LessonSheet(Sheet):
@@ -31,7 +31,10 @@ class LessonSheet(Sheet):
         self._route, self._sit, body = route, sit, self.body
         self._leads, self._seed, self._wired_end = True, 1, ""
         self._brief = Label(body, 32, 136, 23, "", theme.CREAM, align=0, width=1056, lines=2)
-        self._rules = Label(body, 32, 190, 19, "", theme.MIST, align=0, width=1056)
+        self._rules = Label(body, 32, 190, 19, "", theme.MIST, align=0, width=690)
+        self._partners: list[Neighbour | None] = [None]
+        """The first is the one chosen. None is the robot, on this kiosk alone."""
+        self._partner = Button(body, "partner", Box(740, 178, 348, 76), "", self._next_partner)
         self._choice = Label(body, 32, 246, 19, "", theme.MIST, "bold", align=0)
         self._parts = {
             end: Button(body, f"part {end}", Box(32 + 532 * n, 268, 524, 84), "", self._part(end))
@@ -50,8 +53,15 @@ class LessonSheet(Sheet):
             Label(body, box.centre[0], 546, 19, _WAYS[mode], theme.MIST, width=244, lines=2)
             self._best[mode] = Label(body, box.centre[0], 600, 20, face="bold", width=244)
 
-    def offer(self, lesson: Lesson, best: Mapping[tuple[str, Mode], Best], wired_end: str) -> None:
-        """Turn to this lesson."""
+    def offer(
+        self,
+        lesson: Lesson,
+        best: Mapping[tuple[str, Mode], Best],
+        wired_end: str,
+        neighbours: Sequence[Neighbour] = (),
+    ) -> None:
+        """Turn to this lesson. It may be taken with any of these `neighbours`."""
+        self._partners, self._partner.visible = [None, *neighbours], bool(neighbours)
         self._lesson, self._wired_end = lesson, wired_end
         parts = [] if lesson.is_shift else lesson.parts()
         self._leads = parts[:1] != ["Y"]
@@ -76,19 +86,28 @@ class LessonSheet(Sheet):
         return take
 
     def _turn(self, by: int) -> None:
-        self._seed = (self._seed + by - 1) % _TIMETABLES + 1
+        self._seed = (self._seed + by - 1) % TIMETABLES + 1
+        self._show()
+
+    def _next_partner(self) -> None:
+        self._partners.append(self._partners.pop(0))
         self._show()
 
     def _show(self) -> None:
-        turned = bool(self._wired_end) and self._leads != (self._wired_end == "X")
-        self._brief.show(self._lesson.brief(self._route, "Y" if turned else "X"))
+        partner = self._partners[0]
+        route, own = (partner.route, partner.end) if partner else (self._route, self._wired_end)
+        turned = bool(own) and self._leads != (own == "X")
+        self._brief.show(self._lesson.brief(route, "Y" if turned else "X"))
         self._number.show(text("Timetable {n}", n=self._seed))
+        linked = partner and text("With the kiosk at {station}  ›", station=partner.name)
+        self._partner.show(linked or text("With the robot  ›"), chosen=bool(partner))
         for end, button in self._parts.items():
-            station = self._route.name(self._wired_end or end)
+            station = route.name(own or end)
             leading = text("Begin the work, at {station}", station=station)
             answering = text("Answer the other end, at {station}", station=station)
             button.show(leading if end == "X" else answering, chosen=self._leads == (end == "X"))
 
     def _begin(self, mode: Mode) -> None:
         self.close()
-        self._sit(Sit(self._lesson.id, mode, self._leads, seed=self._seed))
+        section = self._partners[0].section if self._partners[0] else ""
+        self._sit(Sit(self._lesson.id, mode, self._leads, seed=self._seed, section=section))

@@ -18,7 +18,7 @@ from kiosk.screen.lettering import Label
 from kiosk.screen.name_sheet import NameSheet
 from kiosk.screen.scene import Box, Hotspot, Layer, Slab
 from kiosk.screen.widgets import Button, Pager, Shelf
-from kiosk.station.protocol import Setup, Sit
+from kiosk.station.protocol import Neighbour, Setup, Sit
 from kiosk.teaching.catalogue import Lesson, catalogue
 
 _COLUMNS, _ROWS, _WIDTH, _HEIGHT = 3, 4, 410, 102
@@ -88,8 +88,9 @@ class LessonsPage(Layer):
     def _name_sheet(self) -> NameSheet:
         return NameSheet(self._sheets, self._named)
 
-    def refresh(self) -> None:
+    def refresh(self, neighbours: list[Neighbour]) -> None:
         """Read the lessons and the trainee's results afresh."""
+        self._neighbours = neighbours
         self._lessons, faults = catalogue(self.ui.data_folder)
         left_out = text("A lesson is left out. {why}", why=verbatim(str([*faults, ""][0])))
         self._fault.show(left_out if faults else None)
@@ -125,7 +126,9 @@ class LessonsPage(Layer):
 
     def _pick(self, index: int) -> None:
         lesson = self._listed[self._pager.page * len(self._tiles) + index]
-        self._lesson_sheet.offer(lesson, self._best, min(self._setup.wired_ends or [""]))
+        wired = self._setup.wired_ends
+        fitting = [it for it in self._neighbours if it.kind == self._kind and wired is None]
+        self._lesson_sheet.offer(lesson, self._best, min(wired or [""]), fitting)
         self._sheets.only(self._lesson_sheet)
 
     def _ask_name(self, before: Sit | None = None) -> None:
@@ -135,7 +138,7 @@ class LessonsPage(Layer):
 
     def _named(self, name: str) -> None:
         self.trainee = name
-        self.refresh()
+        self.refresh(self._neighbours)
         if self._waiting and name:
             self._sit(self._waiting)
 

@@ -8,7 +8,7 @@ from kiosk.screen import theme
 from kiosk.screen.lettering import Label
 from kiosk.screen.scene import Box, Layer
 from kiosk.screen.widgets import Button, Sheet
-from kiosk.station.protocol import Choose, Open, Setup
+from kiosk.station.protocol import Ask, Choose, Link, Open, Setup
 from kiosk.words import Route
 
 SEATS = ("X", "Y", "XY", "")
@@ -37,6 +37,8 @@ class Menu(Sheet):
             self._seats[seat] = Button(
                 self.body, f"seat {seat}", box, seat_title(seat, route), sit, "", 22
             )
+        box, alone = Box(564, 140, 464, theme.TARGET), text("Leave the line, and work alone")
+        self._alone = Button(self.body, "leave the line", box, alone, self._leave, size=22)
         Label(self.body, 36, 116, 19, text("Task"), theme.MIST, "bold", align=0)
         Label(self.body, 568, 116, 19, text("Your place"), theme.MIST, "bold", align=0)
         doors = {
@@ -49,9 +51,9 @@ class Menu(Sheet):
             box = Box(564 + 236 * (index % 2), 484 + 84 * (index // 2), 228, theme.TARGET)
             Button(self.body, name, box, words, partial(open_sheet, sheet))
 
-    def show(self, setup: Setup) -> None:
-        """List this instrument's tasks."""
-        self._setup = setup
+    def show(self, setup: Setup, link: Link | None = None) -> None:
+        """List this instrument's tasks. On a linked section, a kiosk has only its own end."""
+        self._setup, is_linked = setup, bool(link and link.facing)
         for row, button in enumerate(self._tasks):
             button.visible = row < len(setup.tasks)
             if button.visible:
@@ -61,11 +63,17 @@ class Menu(Sheet):
                 button.show(title, chosen=(task.id, task.sender) == setup.task)
         for seat, button in self._seats.items():
             button.visible = not seat or set(setup.wired_ends or []) <= set(seat)
+            button.visible &= not is_linked
             button.show(chosen=list(seat) == setup.people)
+        self._alone.visible = is_linked and setup.wired_ends is None
 
     def _choose(self, row: int) -> None:
         if self._setup:
             self.ui.send(Choose(self._setup.tasks[row].id, self._setup.tasks[row].sender))
+        self.close()
+
+    def _leave(self) -> None:
+        self.ui.send(Ask("home"))
         self.close()
 
     def _sit(self, seat: str) -> None:

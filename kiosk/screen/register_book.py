@@ -55,10 +55,16 @@ class RegisterBook(Layer):
     """One station's book. It lies open at the latest lines, and turns back through the rest."""
 
     def __init__(
-        self, parent: Layer, kind: str, end: str, route: Route, look_at: Callable[[str], None]
+        self,
+        parent: Layer,
+        kind: str,
+        end: str,
+        route: Route,
+        look_at: Callable[[str], None],
+        name: str = "",
     ) -> None:
         super().__init__(parent)
-        self._book, self._there = (kind, end), route.stations[far(end)].code
+        self._book, self._there = (name or kind, end), route.stations[far(end)].code
         self._subtitle = {"here": route.name(end), "there": route.name(far(end))}
         self._latest, self._older = list[Row](), list[Row]()
         self._drawn: list[Row] | None = None
@@ -102,9 +108,9 @@ class RegisterBook(Layer):
     def _turn(self, back: bool) -> None:
         if not (rows := self._older or self._latest):
             return
-        kind, end = self._book
+        name, end = self._book
         before, after = rows[0].line, None if back else rows[-1].line
-        found = look_up(self.ui, lambda store: store.rows(kind, end, SHOWN_ROWS, before, after))
+        found = look_up(self.ui, lambda store: store.rows(name, end, SHOWN_ROWS, before, after))
         if found or not back:
             self._older = found if found and found[-1].line < self._latest[-1].line else []
 

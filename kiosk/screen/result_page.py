@@ -51,8 +51,9 @@ class ResultPage(Layer):
         done = Button(self, "back", Box(1128, top, 140, 76), text("Done"), leave, "escape")
         done.show(chosen=True)
 
-    def show(self, result: Result, own: bool) -> None:
-        """Only whoever it belongs to may try again."""
+    def show(self, result: Result, own: bool, section: str = "") -> None:
+        """Only whoever it belongs to may try again, on the same linked `section` if any."""
+        self._section = section
         self._again.visible = own and result.mode != "watch"
         if result == self._result:
             return
@@ -104,4 +105,4 @@ class ResultPage(Layer):
 
     def _sit(self) -> None:
         if it := self._result:
-            self.ui.send(Sit(it.lesson, it.mode, it.leads, it.trainee, it.seed))
+            self.ui.send(Sit(it.lesson, it.mode, it.leads, it.trainee, it.seed, self._section))

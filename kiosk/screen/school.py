@@ -1,7 +1,7 @@
 """The pages around a lesson: choosing it, its result, and the instructor's screen."""
 
 import time
-from functools import cached_property
+from functools import cache, cached_property
 
 from kiosk.records.results import Result
 from kiosk.screen.fault_sheet import FaultSheet
@@ -11,8 +11,9 @@ from kiosk.screen.pin_pad import PinPad
 from kiosk.screen.result_page import ResultPage
 from kiosk.screen.scene import Layer
 from kiosk.screen.widgets import Shelf
-from kiosk.station.protocol import Ask, Progress, Setup
+from kiosk.station.protocol import Ask, Setup, View
 from kiosk.teaching.sitting import Taking
+from kiosk.words import Route
 
 FORGOTTEN_S = 180
 """Left untouched for this long, a page is closed, so that the next person finds no name or PIN."""
@@ -27,14 +28,12 @@ class School:
         self._reviewed: Result | None = None
         self._admitted, self._shown_at = 0, 0.0
         self._shown: Layer | None = None
+        self._view, self._collected = View(setup), 0
+        self._result = cache(lambda route: ResultPage(pages, route, self._leave_result))
 
     @cached_property
     def _lessons(self) -> LessonsPage:
         return LessonsPage(self._pages, self._sheets, self._setup, self.go)
-
-    @cached_property
-    def _result(self) -> ResultPage:
-        return ResultPage(self._pages, self._setup.route, self._leave_result)
 
     @cached_property
     def _instructor(self) -> InstructorPage:
@@ -50,11 +49,15 @@ class School:
         return PinPad(self._sheets, instructor=True)
 
     def go(self, to: str) -> None:
-        """To "lessons", to the "instructor" by way of the PIN, or with "" away."""
+        """To "lessons", to the "instructor" by way of the PIN, to the desk's "results", or
+        with "" away."""
         self._sheets.only(*[self._pin] if to == "instructor" else [])
         if to == "lessons":
             self._browsing = True
             self._pages.ui.send(Ask("home"))
+        elif to == "results":
+            self._instructing = True
+            self._instructor.refresh()
         elif not to and self._browsing:
             self._browsing, self._lessons.trainee = False, ""
 
@@ -69,8 +72,14 @@ class School:
     def _leave_instructor(self) -> None:
         self._instructing, self._reviewed = False, None
 
-    def page(self, setup: Setup, taking: Taking, progress: Progress, idle_s: float) -> Layer | None:
+    def page(self, view: View, idle_s: float) -> Layer | None:
         """The page to show, brought up to date."""
+        assert view.setup and view.progress
+        self._view, setup, progress = view, view.setup, view.progress
+        taking = view.taking or Taking()
+        if view.desk and self._instructing and self._collected != view.desk.results:
+            self._collected = view.desk.results
+            self._instructor.read()
         asking = "_pin" in vars(self) and self._pin.visible
         if asking and progress.admitted != self._admitted:
             self._pin.close()
@@ -85,7 +94,7 @@ class School:
         if self._shown is not was:
             self._shown_at = time.monotonic()
         if self._shown is not was and isinstance(self._shown, LessonsPage):
-            self._shown.refresh()
+            self._shown.refresh(view.link.neighbours if view.link else [])
         return self._shown
 
     def _forget(self, taking: Taking) -> None:
@@ -95,11 +104,18 @@ class School:
         if taking.result and not self._instructing:
             self._leave_result()
 
+    def _route_of(self, result: Result) -> Route:
+        link, desk = self._view.link, self._view.desk
+        routes = [it.route for it in (desk.sections if desk else link.neighbours if link else [])]
+        there = (it for it in routes if it.stations[result.end or "X"].code == result.station)
+        return next(there, self._setup.route)
+
     def _choose(self, taking: Taking) -> Layer | None:
         if result := self._reviewed or (None if self._instructing else taking.result):
-            self._result.show(result, own=not self._reviewed)
-            return self._result
+            page, link = self._result(self._route_of(result)), self._view.link
+            page.show(result, own=not self._reviewed, section=link.facing if link else "")
+            return page
         if self._instructing:
-            self._instructor.saving.show()
+            self._instructor.show(can_give_faults=not self._view.desk)
             return self._instructor
         return self._lessons if self._browsing and not taking.lesson else None

@@ -2,7 +2,7 @@
 
 import math
 import time
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import TYPE_CHECKING
 
 from kiosk.language import text
@@ -19,6 +19,7 @@ from kiosk.station.protocol import VERSION, Ask, Setup, View
 from kiosk.words import Route
 
 if TYPE_CHECKING:
+    from kiosk.screen.overview_page import OverviewPage
     from kiosk.screen.school import School
     from kiosk.screen.technician import TechnicianPage
     from kiosk.screen.work_page import WorkPage
@@ -44,6 +45,7 @@ class Stage(Layer):
         self._commissioning = False
         self._school: School | None = None
         self._in_view: list[Layer] = []
+        self._work, self._menus = cache(self._lay_work), cache(self._lay_menu)
 
     @cached_property
     def _notice(self) -> tuple[Layer, Label]:
@@ -55,11 +57,19 @@ class Stage(Layer):
     def _home(self) -> HomePage:
         return HomePage(self._pages, self._route, self._open)
 
-    @cached_property
-    def _work(self) -> "WorkPage":
+    def _lay_work(self, route: Route, _section: str) -> "WorkPage":
+        """Each linked section has its own, beside the one for working alone."""
         from kiosk.screen.work_page import WorkPage
 
-        return WorkPage(self._pages, self._route, self._open)
+        return WorkPage(self._pages, route, self._open)
+
+    @cached_property
+    def _overview(self) -> "OverviewPage":
+        from kiosk.screen.overview_page import OverviewPage
+
+        assert self._view.desk
+        results = partial(self._open, "results")
+        return OverviewPage(self._pages, self._sheets, self._view.desk, results)
 
     @cached_property
     def _technician(self) -> "TechnicianPage":
@@ -67,9 +77,12 @@ class Stage(Layer):
 
         return TechnicianPage(self._pages, self._view.pins or [])
 
-    @cached_property
+    def _lay_menu(self, route: Route) -> Menu:
+        return Menu(self._sheets, route, self._open)
+
+    @property
     def _menu(self) -> Menu:
-        return Menu(self._sheets, self._route, self._open)
+        return self._menus(self._route)
 
     @cached_property
     def _about(self) -> About:
@@ -90,7 +103,7 @@ class Stage(Layer):
         return Confirm(self._sheets, text("Hand in the exam?"), why, text("Hand it in"), stop)
 
     def _open(self, name: str) -> None:
-        if name not in ("lessons", "instructor"):
+        if name not in ("lessons", "instructor", "results"):
             self._sheets.only(getattr(self, f"_{name}"))
         elif self._view.setup:
             self._enrol(self._view.setup).go(name)
@@ -103,12 +116,10 @@ class Stage(Layer):
         return self._school
 
     def _school_page(self, view: View) -> Layer | None:
-        if not (view.setup and view.taking and view.progress):
-            return None
-        if not (self._school or view.taking.result):
+        if not (view.setup and (self._school or (view.taking and view.taking.result))):
             return None
         idle_s = time.monotonic() - self.hands.touched_at
-        return self._enrol(view.setup).page(view.setup, view.taking, view.progress, idle_s)
+        return self._enrol(view.setup).page(view, idle_s)
 
     def show(self, view: View) -> None:
         """Follow the station. Call it after each touch too, and every so often."""
@@ -116,7 +127,7 @@ class Stage(Layer):
         sheet = next((it for it in self._sheets.children if it.visible), None)
         glow = self._show_page(view, sheet)
         if isinstance(sheet, Menu) and view.setup:
-            sheet.show(view.setup)
+            sheet.show(view.setup, view.link)
         elif isinstance(sheet, PinPad) and view.progress:
             sheet.show(view.progress)
         self._light(glow)
@@ -153,15 +164,20 @@ class Stage(Layer):
         elif page := self._school_page(view):
             self._pages.only(page)
             return []
+        elif view.desk and not view.desk.watched:
+            self._pages.only(self._overview)
+            self._overview.show(view.desk)
+            return []
         elif setup.at_home:
             self._route = setup.route
             self._pages.only(self._home)
+            self._home.show(view.link)
             return []
         else:
             self._route = setup.route
-            self._pages.only(self._work)
-            self._work.show(view, setup)
-            return self._work.glow(view)
+            self._pages.only(work := self._work(setup.route, view.link.facing if view.link else ""))
+            work.show(view, setup)
+            return work.glow(view)
         self._pages.only(self._notice[0])
         self._notice[1].show(words)
         return []

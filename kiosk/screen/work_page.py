@@ -2,13 +2,15 @@
 
 import time
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache, cached_property, partial
 
+from kiosk.language import Text, text, verbatim
 from kiosk.screen.artwork import Artwork
 from kiosk.screen.cards import Cards, lay
 from kiosk.screen.coach_bar import CoachBar
 from kiosk.screen.desk import Desk
 from kiosk.screen.line import LineView
+from kiosk.screen.link_signs import LinkSigns
 from kiosk.screen.pin_grid import PinGrid
 from kiosk.screen.register_book import RegisterBook
 from kiosk.screen.scene import Layer
@@ -20,6 +22,15 @@ from kiosk.words import ENDS, Route, vocabulary
 
 GLANCE_S = 3.0
 """With both desks in view, a panel is shown over the other for this long after it changes."""
+
+
+def _names(view: View) -> dict[str, Text]:
+    """Who is at each end of the section that the instructor's desk is watching."""
+    watched = (
+        [it for it in view.desk.sections if it.section == view.desk.watched] if view.desk else []
+    )
+    people = watched[0].people if watched else {}
+    return {end: verbatim(it) if it else text("A person") for end, it in people.items()}
 
 
 class WorkPage(Layer):
@@ -35,7 +46,9 @@ class WorkPage(Layer):
             lambda kind, end: Desk(self._desks, kind, end, route, partial(cards.look, end))
         )
         self._book = cache(
-            lambda kind, end: RegisterBook(self._books, kind, end, route, partial(cards.look, end))
+            lambda kind, end, name: RegisterBook(
+                self._books, kind, end, route, partial(cards.look, end), name
+            )
         )
         self._pad = cache(lambda kind, end: WritingPad(self._books, kind, end, route))
         self._pins: PinGrid | None = None
@@ -47,13 +60,25 @@ class WorkPage(Layer):
         self._refusals: int | None = None
         self._step = 0
 
+    @cached_property
+    def _signs(self) -> LinkSigns:
+        return LinkSigns(self)
+
     def _turn_page(self) -> None:
         self._turns += 1
 
     def glow(self, view: View) -> list[str]:
         """The controls that the coach would have touched."""
         urgent = [it.glow for it in view.notices or [] if it.urgent]
-        return urgent[:1] or list(view.advice.glow if view.advice and view.advice.yours else ())
+        if urgent or view.desk:
+            return urgent[:1]
+        if view.advice and view.advice.yours:
+            return list(view.advice.glow)
+        return (
+            [f"turn {it.section}" for it in view.link.neighbours if it.wants_you]
+            if view.link
+            else []
+        )
 
     def show(self, view: View, setup: Setup) -> None:
         """Follow the station."""
@@ -66,25 +91,31 @@ class WorkPage(Layer):
         self._lines.only(line := self._line(setup.kind == "sge"))
         line.show(view.shown, view.line)
         self._desks.only(*(self._desk(setup.kind, end) for end in ends))
-        if self._seating != (seating := (setup.kind, setup.people, taking.lesson, taking.stage)):
-            self._seating, self._turns = seating, -(taking.stage == "writing")
+        names = _names(view)
+        seating = setup.kind, setup.people, taking.lesson, taking.stage, names
+        if self._seating != seating:
+            self._seating, self._turns = seating, -(taking.stage == "writing" and not view.desk)
             self._cards.prepare(setup.kind, ends, setup.people)
             for end in ends:
                 self._cards.shut(end)
-                self._desk(setup.kind, end).seat(end in setup.people)
+                self._desk(setup.kind, end).seat(end in setup.people, names.get(end))
         pages = self._pages(view, setup, taking, len(ends) == 1)
         if any(it[2:] in vocabulary(setup.kind).on_panel for it in self.glow(view)):
             self._turns = pages.index("panel") if "panel" in pages else self._turns
         page, turned_to = (pages[(self._turns + by) % len(pages)] for by in (0, 1))
         self._show_books(view, setup, ends, page)
         self._show_panels(view, setup, ends, page)
-        self._cards.show(view, setup.kind, ends, self.glow(view))
+        if not view.desk:
+            self._cards.show(view, setup.kind, ends, self.glow(view))
         for end in ends:
             talking = view.call.active or self._cards.is_on_telephone(end)
             unaided = taking.mode in ("practice", "exam")
             self._desk(setup.kind, end).show(view.shown, talking, unaided)
         self._show_refusal(view, setup, ends)
         self._bar.show(view, len(ends) == 2, turned_to if len(pages) > 1 else None)
+        if view.link and view.link.facing:
+            may_leave = setup.wired_ends is None and not taking.lesson
+            self._signs.show(view.link, may_leave, has_room=not view.notices)
 
     @staticmethod
     def _pages(view: View, setup: Setup, taking: Taking, alone: bool) -> list[str]:
@@ -94,7 +125,7 @@ class WorkPage(Layer):
         return [
             *pages,
             "pins" if setup.virtual_panel else "book",
-            *["pad"] * (taking.mode == "exam"),
+            *["pad"] * (taking.mode == "exam" and not view.desk),
         ]
 
     def _show_books(self, view: View, setup: Setup, ends: list[str], page: str) -> None:
@@ -109,8 +140,9 @@ class WorkPage(Layer):
                 self._pad(setup.kind, end).show(taking.lines, rows)
                 showing.append(lay(self._pad(setup.kind, end), end, ends))
             elif page == "book":
-                self._book(setup.kind, end).show(rows, bool(taking.lesson) and end in setup.people)
-                showing.append(lay(self._book(setup.kind, end), end, ends))
+                book = self._book(setup.kind, end, setup.book)
+                book.show(rows, bool(taking.lesson) and end in setup.people)
+                showing.append(lay(book, end, ends))
         self._books.only(*showing)
 
     def _show_panels(self, view: View, setup: Setup, ends: list[str], page: str) -> None:

@@ -17,7 +17,7 @@ from kiosk.rulebook.telephone import Call
 from kiosk.rulebook.traffic import Train
 from kiosk.station.clock import Pace
 from kiosk.teaching.sitting import Taking
-from kiosk.words import Route, Shown
+from kiosk.words import Route, Shown, far
 
 VERSION = 1
 SOCKET_NAME = "station.socket"
@@ -155,15 +155,20 @@ class Neighbour(msgspec.Struct, frozen=True):
 
     section: str
     kind: str
-    name: str
-    """The far station's."""
-    is_ahead: bool
+    route: Route
+    end: str
+    """This kiosk's."""
     trouble: Text | None = None
     """Why it cannot be worked."""
     has_person: bool = False
     wants_you: bool = False
     waiting: list[str] = []
     """The trains that wait here to go that way."""
+
+    @property
+    def name(self) -> str:
+        """The far station's."""
+        return self.route.name(far(self.end))
 
 
 class Link(msgspec.Struct, frozen=True):

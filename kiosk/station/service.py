@@ -4,7 +4,9 @@ import os
 import runpy
 import sys
 import time
+from collections.abc import Callable
 from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 from drivers import DriverError
 from kiosk.errors import LineClearError, pick
@@ -16,6 +18,12 @@ from kiosk.fleet.places import Places
 from kiosk.fleet.reporter import Reporter
 from kiosk.settings import Settings, read_settings
 from kiosk.station.stopper import Stopper
+
+if TYPE_CHECKING:
+    from kiosk.station.station import Opener
+
+Linker = Callable[[Places, Settings], LastGood["Opener | None"]]
+"""Reads the card's `link.toml`."""
 
 NO_SCREEN = 4
 """The exit status by which the screen's unit knows not to start again."""
@@ -35,7 +43,7 @@ def settings_in_use(places: Places) -> LastGood[Settings]:
     return settings
 
 
-def serve_station(places: Places, stopper: Stopper) -> None:
+def serve_station(places: Places, stopper: Stopper, linker: Linker | None = None) -> None:
     """Run until asked to stop. The watchdog is fed by the loop itself."""
     from kiosk.station.launch import tune_for_latency
     from kiosk.station.station import Options, Station, claim
@@ -44,11 +52,15 @@ def serve_station(places: Places, stopper: Stopper) -> None:
     try:
         file = settings_in_use(places)
         options = Options(places.data, has_screen=file.value.display.fitted)
-        reporter.report.has_screen, reporter.report.faults = options.has_screen, list(file.faults)
-        with claim(places.data), Station(file.value, options) as station:
+        link = linker(places, file.value) if linker and places.link.exists() else None
+        files: list[LastGood[Any]] = [file, link] if link else [file]
+        opener: Opener = (link and link.value) or Station
+        reporter.report.has_screen = options.has_screen
+        reporter.report.faults = [fault for it in files for fault in it.faults]
+        with claim(places.data), opener(file.value, options) as station:
             # The release that would be gone back to may not be able to read what this one can.
-            if not _on_trial(places):
-                file.remember()
+            for it in [] if _on_trial(places) else files:
+                it.remember()
             stopper.wake = station.server.wake
             tune_for_latency()
             opened_at = time.monotonic()
@@ -95,11 +107,11 @@ def make_safe(settings: Settings) -> None:
         turn_off(open_factory(wiring.factory), {it.gpio: not it.active_high for it in wires})
 
 
-def serve(part: str) -> None:
+def serve(part: str, linker: Linker | None = None) -> None:
     """`lineclear serve PART`. The units of installed kiosks depend on these words."""
     match pick(part, "a part", ("station", "screen", "safe")):
         case "station":
-            serve_station(Places(), Stopper())
+            serve_station(Places(), Stopper(), linker)
         case "screen":
             serve_screen(Places())
         case "safe":

@@ -56,7 +56,7 @@ def kiosk(folder):
         os.environ.update(DISPLAY=display, LINECLEAR_LOG="error")
         screen = ScreenProcess(settings, folder)
         screen.tend()
-        station.panel.mirror(station.work.exercise.shown)
+        station.panel.mirror()
         station.speaker.opened.wait()
         tune_for_latency()
 

@@ -128,7 +128,7 @@ def running(folder, *arguments, size=(1280, 720), settings="", command="run"):
     config = folder / "settings.toml"
     text = settings or '[display]\nsize = "1280x720"\n'
     config.write_text(text.replace("1280x720", f"{size[0]}x{size[1]}"), encoding="utf-8")
-    naming = ["--config", config] if command == "run" else [config]
+    naming = ["--config", config] if command in ("run", "desk") else [config]
     with xvfb(size) as display:
         kiosk = Kiosk(display, folder, [command, *naming, *arguments])
         try:
