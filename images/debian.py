@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from images.workshop import cached, remove, run
+from images.workshop import AS_A_PI, cached, remove, run
 from kiosk.errors import LineClearError
 
 SUITE = "trixie"
@@ -50,8 +50,8 @@ def root(name: str, architectures: str, packages: str, installed: bool) -> Path:
         options = ["--variant=essential"] if installed else ["--variant=extract"]
         options += [] if installed else ["--skip=download/empty", f"--extract-hook={listing}"]
         options += [f"--architectures={architectures}", f"--include={','.join(packages.split())}"]
-        command = ["unshare", "--mount", "mmdebstrap", "--mode=root", "--skip=check/qemu"]
-        run(*command, *options, SUITE, folder, *_sources())
+        command = ["mmdebstrap", "--mode=root", "--skip=check/qemu"]
+        run("env", AS_A_PI, "unshare", "--mount", *command, *options, SUITE, folder, *_sources())
         remove(folder, *_OF_THIS_COMPUTER)
 
     return cached(name, (SUITE, architectures, packages.split(), installed), make)

@@ -21,6 +21,8 @@ CACHE = Path(
 )
 MACHINES = {"arm64": "aarch64", "amd64": "x86_64"}
 """Each architecture by Debian's name, and by the compiler's."""
+AS_A_PI = "QEMU_CPU=cortex-a72"
+"""QEMU's default arm64 processor signs each return address, which is very slow to emulate."""
 
 log = structlog.get_logger()
 
@@ -42,7 +44,7 @@ def inside(root: Path, *words: object, binds: dict[Path, str] | None = None) -> 
     for source, target in {Path("/dev"): "dev", Path("/proc"): "proc", **(binds or {})}.items():
         (root / target).mkdir(parents=True, exist_ok=True)
         mounts += [source, root / target]
-    clean = ["env", "-i", "PATH=/usr/sbin:/usr/bin", "LC_ALL=C.UTF-8"]
+    clean = ["env", "-i", "PATH=/usr/sbin:/usr/bin", "LC_ALL=C.UTF-8", AS_A_PI]
     shell = ["unshare", "--mount", "sh", "-c", script, "sh"]
     return run(*shell, *mounts, "--", *clean, "chroot", root, *words)
 
