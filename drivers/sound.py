@@ -28,6 +28,8 @@ class Speaker:
 
     def __init__(self, volume: float = 1, device: str = "") -> None:
         self._volume, self._device = volume, device
+        self.share = 1.0
+        """How much of its volume the present listener wants."""
         self._sounds: dict[str, Any] = {}
         self._loops: dict[object, tuple[Any, Any]] = {}
         self._mixer: Any = None
@@ -60,7 +62,7 @@ class Speaker:
             return None
         channel = self._mixer.find_channel(True)
         channel.play(sound, loops, LONGEST_LOOP_MS)
-        channel.set_volume(self._volume * loudness)
+        channel.set_volume(self._volume * self.share * loudness)
         return channel
 
     def loop(self, key: object, name: str | None) -> None:

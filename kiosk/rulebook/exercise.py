@@ -11,17 +11,18 @@ from typing import Self
 import msgspec
 
 from kiosk._core import Action, Outcome, Section
+from kiosk.drills.steps import Do
 from kiosk.language import Text, text
 from kiosk.rulebook.adviser import Advice, advise
 from kiosk.rulebook.clerk import COUNTERS, Calendar, Clerk, Ledger
 from kiosk.rulebook.guide import RECOVERY, Guide, recovery
-from kiosk.rulebook.library import procedures
+from kiosk.rulebook.library import FIRST_TRAIN, first_train, procedures
 from kiosk.rulebook.listener import Listener, Rang
 from kiosk.rulebook.procedure import Duty, Procedure, Say
 from kiosk.rulebook.robot import Robot
 from kiosk.rulebook.telephone import Call, Conversation, Telephone
 from kiosk.rulebook.traffic import Orders, Run, Traffic
-from kiosk.words import ENDS, Route, far
+from kiosk.words import ENDS, Route, action, far
 
 REST_MS = 6000
 """The pause between the end of one procedure and the start of the next."""
@@ -225,6 +226,17 @@ class Exercise:
         elif procedure is not current:
             self._start(procedure)
 
+    def bring_train_in(self) -> None:
+        """Go on from a first train that is away, with everyday working at the far end."""
+        guide, sender = self.guide, self.guide.procedure.sender
+        if guide.procedure.id == FIRST_TRAIN and guide.duty is None:
+            self._start(self._find("", sender))
+            receiving = Do(action(self.kind, f"{far(sender)} turn home-lever reverse"))
+            steps = [it.step for it in guide.procedure.duties]
+            if receiving in steps[guide.cursor :]:
+                guide.move(steps.index(receiving, guide.cursor))
+                guide.settle()
+
     def _start(self, procedure: Procedure) -> None:
         sender = procedure.sender
         if self.shown[sender].get("tokens") == "0" and self.shown[sender]["stage"] == "closed":
@@ -322,6 +334,8 @@ class Exercise:
         """The procedure with this id, or else the one for sending a train."""
         if procedure_id == RECOVERY:
             return recovery(self.kind, sender)
+        if procedure_id == FIRST_TRAIN:
+            return first_train(self.kind, self.section.own_equipment, sender)
         fitting = [
             it for it in procedures(self.kind, self.section.own_equipment) if it.sender == sender
         ]

@@ -1,14 +1,17 @@
 """Settings, once they are known to be right."""
 
+import math
 import os
 import time
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Literal
 
 from drivers.outputs import Limits
 from kiosk.words import Route
 
 Style = Literal["lamp", "pulse", "lock", "meter", "servo"]
+_DAY = 24 * 60
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,34 @@ class Display:
 
 
 @dataclass(frozen=True)
+class Exhibit:
+    """What a kiosk does when nobody is there. An endless wait is one that is never over."""
+
+    ask_after_s: float = 90
+    answer_s: float = 20
+    blank_after_s: float = math.inf
+    hours: tuple[tuple[int, int], ...] = ()
+    """Each from and until, in minutes since midnight. With none, it is open all day."""
+    closed_on: frozenset[int] = frozenset()
+    """Days of the week, from Monday at 0."""
+    show_sound: bool = False
+
+    def is_open(self, wall: datetime) -> bool:
+        """Hours that run past midnight belong to the day on which they begin."""
+        minute, day = wall.hour * 60 + wall.minute, wall.weekday()
+        return any(
+            (minute - start) % _DAY < ((end - start) % _DAY or _DAY)
+            and (day - (minute < start)) % 7 not in self.closed_on
+            for start, end in self.hours or [(0, 0)]
+        )
+
+    @property
+    def ever_blanks(self) -> bool:
+        """Whether the screen is ever turned off."""
+        return bool(self.hours or self.closed_on) or self.blank_after_s != math.inf
+
+
+@dataclass(frozen=True)
 class Settings:
     """Everything has a default, so a kiosk runs with no file at all."""
 
@@ -84,6 +115,9 @@ class Settings:
     wiring: Wiring = Wiring()
     usb_folder: str = ""
     time_zone: str = ""
+    exhibit: Exhibit = Exhibit()
+    large_text: bool = False
+    slow: bool = False
 
     def use_time_zone(self) -> None:
         """Put it in force for this process and its children, if one is named."""

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from kiosk._core import KINDS, Section
 from kiosk.language import languages
+from kiosk.settings.exhibit import read_exhibit
 from kiosk.settings.model import Display, Settings
 from kiosk.settings.wiring import read_wiring
 from kiosk.tomlfile import Document, Table
@@ -34,7 +35,7 @@ def read_settings(path: Path) -> Settings:
     root.check_format(FORMAT)
     kind = root.choice("instrument", "an instrument", KINDS, "") or None
     section, sound = root.table("section"), root.table("sound")
-    stations = root.table("stations")
+    stations, access = root.table("stations"), root.table("access")
     route = Route(
         {it: read_station(stations.table(it.lower()), _DEFAULT.route.stations[it]) for it in ENDS},
         section.choice("token-class", "a class of token", "ABCD", "A"),
@@ -53,6 +54,9 @@ def read_settings(path: Path) -> Settings:
         wiring=read_wiring(root, kind),
         usb_folder=root.table("instructor").get("save-to", ""),
         time_zone=_time_zone(root),
+        exhibit=read_exhibit(root.table("exhibit")),
+        large_text=access.get("large-text", False),
+        slow=access.get("slow", False),
     )
     document.finish()
     return settings

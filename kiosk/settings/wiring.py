@@ -51,7 +51,7 @@ def read_wiring(root: Table, kind: str | None) -> Wiring:
     gpio = root.table("gpio")
     usual = "mock" if os.environ.get("GPIOZERO_PIN_FACTORY", "").lower() == "mock" else "lgpio"
     factory = gpio.choice("factory", "a pin factory", FACTORIES, usual)
-    stuck_s = _seconds(gpio, "stuck-after", Wiring.stuck_s, 5, 3600)
+    stuck_s = read_seconds(gpio, "stuck-after", Wiring.stuck_s, 5, 3600)
     ends = {end: root.table(end.lower()) for end in ENDS}
     if kind is None:
         wired = [end for end, it in ends.items() if any([it.raw("inputs"), it.raw("outputs")])]
@@ -68,7 +68,8 @@ def read_wiring(root: Table, kind: str | None) -> Wiring:
     return Wiring(tuple(inputs), tuple(outputs), factory, stuck_s)
 
 
-def _seconds(table: Table, key: str, default: float, low: float, high: float) -> float:
+def read_seconds(table: Table, key: str, default: float, low: float, high: float) -> float:
+    """A time such as "5s" or "2m", within limits."""
     if (value := table.raw(key)) is not None:
         with table.checking(key):
             if low <= (seconds := duration_ms(str(value).strip()) / 1000) <= high:
@@ -211,5 +212,5 @@ def _limits(spec: Table, name: str, style: Style) -> Limits | None:
         return None
     duty = spec.number("duty", _LOCK.duty * 100, 1, 90) / 100
     if style == "pulse":
-        return Limits(_seconds(spec, "pulse", _PULSES_S[name], 0.005, 2), duty)
-    return Limits(_seconds(spec, "longest-on", _LOCK.longest_on_s, 0.1, 600), duty)
+        return Limits(read_seconds(spec, "pulse", _PULSES_S[name], 0.005, 2), duty)
+    return Limits(read_seconds(spec, "longest-on", _LOCK.longest_on_s, 0.1, 600), duty)

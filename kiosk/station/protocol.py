@@ -90,6 +90,8 @@ class Line(msgspec.Struct, frozen=True):
     shunter: Train | None = None
     on_incoming_line: bool = False
     is_trolley: bool = False
+    free: list[str] = []
+    """The handles and Last Stop levers whose locks are off, such as `Y handle`."""
 
 
 class Refused(msgspec.Struct, frozen=True):
@@ -209,6 +211,59 @@ class Desk(msgspec.Struct, frozen=True):
     results: int = 0
 
 
+LOUDEST = 3
+Phase = Literal["open", "asking", "show", "dark"]
+TourName = Literal["first-train", "break-it"]
+
+
+class Choices(msgspec.Struct, frozen=True):
+    """How one visitor wants the kiosk. `loudness` is a share of the installer's volume."""
+
+    language: str = "en"
+    large_text: bool = False
+    slow: bool = False
+    loudness: Annotated[int, msgspec.Meta(ge=0, le=LOUDEST)] = LOUDEST
+
+
+class Scene(msgspec.Struct, frozen=True):
+    """A moment of the idle show, which has a section of its own."""
+
+    kind: str
+    shown: Shown
+    line: Line
+    caption: Text
+
+
+class Lock(msgspec.Struct, frozen=True):
+    """One way to cheat, and whether it has been tried and stopped."""
+
+    title: Text
+    held: bool
+
+
+class Tour(msgspec.Struct, frozen=True):
+    """What a newcomer is being led through, at one end."""
+
+    name: TourName
+    end: str
+    stage: Literal["setting", "working", "done"]
+    locks: list[Lock] = []
+    why: Text | None = None
+    """Why the last try failed."""
+
+
+class Visit(msgspec.Struct, frozen=True):
+    """Its `number` goes up as each visit ends."""
+
+    number: int = 0
+    choices: Choices = Choices()
+    phase: Phase = "open"
+    ends_at: float = 0
+    """By the monotonic clock, while the visitor is being asked."""
+    scene: Scene | None = None
+    tour: Tour | None = None
+
+
 class View(msgspec.Struct, omit_defaults=True):
     """Everything that a client shows. Each line from the station replaces one field."""
 
@@ -226,6 +281,7 @@ class View(msgspec.Struct, omit_defaults=True):
     progress: Progress | None = None
     link: Link | None = None
     desk: Desk | None = None
+    visit: Visit | None = None
 
 
 # To the station
@@ -320,6 +376,28 @@ class Commission(_Command, frozen=True):
     gpio: int = 0
 
 
+class Here(_Command, frozen=True):
+    """Somebody is at the screen, though they ask nothing of the station."""
+
+
+class Prefer(_Command, frozen=True):
+    """For the rest of this visit."""
+
+    choices: Choices
+
+
+class Take(_Command, frozen=True):
+    """Begin a tour, or with none leave it and go on with its train."""
+
+    tour: TourName | None
+
+
+class TryLock(_Command, frozen=True):
+    """Have one of a dare's tries made."""
+
+    index: int
+
+
 class Turn(_Command, frozen=True):
     """Turn to a linked section: to work it, or from the desk to watch it."""
 
@@ -358,4 +436,5 @@ class Instruct(_Command, frozen=True):
 
 Working = Act | Reply | Choose | Sit | Write | Ask
 """What a person at an instrument can do to it."""
-Command = Working | Open | Drive | Unlock | GiveFault | Commission | Turn | Instruct
+Visiting = Here | Prefer | Take | TryLock
+Command = Working | Visiting | Open | Drive | Unlock | GiveFault | Commission | Turn | Instruct

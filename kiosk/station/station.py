@@ -23,14 +23,17 @@ from kiosk.records.store import Store
 from kiosk.settings import Settings
 from kiosk.station import protocol as says
 from kiosk.station.fingers import Fingers, by_hand
+from kiosk.station.gate import Gate
+from kiosk.station.host import Host
 from kiosk.station.hub import Face
 from kiosk.station.panel import Panel
 from kiosk.station.server import Client, Server
+from kiosk.station.tours import put_back
 from kiosk.station.viewing import view_of
 from kiosk.station.visits import Visits
 from kiosk.station.voices import voices
 from kiosk.station.work import Work
-from kiosk.station.workshop import Gate, Workshop
+from kiosk.station.workshop import Workshop
 from kiosk.teaching.catalogue import find_lesson
 from kiosk.teaching.sitting import Sitting
 from kiosk.words import ENDS, action
@@ -103,7 +106,8 @@ class Station:
     def __init__(self, settings: Settings, options: Options) -> None:
         self._settings, self._options = settings, options
         self._fingers = Fingers()
-        self._gate = Gate(settings.technician_pin)
+        self._untidy: set[str] = set()
+        """The instruments that earlier visitors may have left in the middle of their work."""
         self._workshop: tuple[Workshop, Client] | None = None
         self._instructor: tuple[Client | None, float] = None, 0
         self._opened_at, self._asked_at = time.monotonic(), 0.0
@@ -121,9 +125,12 @@ class Station:
         self.scribe = Scribe(self._store, self.server.wake, self._books())
         stack.callback(self.scribe.close)
         self.visits = Visits(kept, self.scribe)
+        self._gate = Gate(settings.technician_pin, kept, self.scribe.write)
         self.speaker = Speaker(settings.volume, settings.sound_device)
         stack.callback(self.speaker.hush)
-        named = options.kind or settings.instrument
+        named = self._named = options.kind or settings.instrument
+        self.host = Host(settings, named, options.speed, self.speaker, self.server.wake)
+        stack.callback(self.host.darken, False)
         kind = named or next((it for it in reversed(self._states) if it in KINDS), KINDS[0])
         self._wired_ends = {it.end for it in wiring.inputs}
         people = set(self._states[kind].people if kind in self._states else "") or {"X"}
@@ -139,6 +146,7 @@ class Station:
                 self.panel.mirror()
         under_way = any(self.work.exercise.shown[end]["stage"] != "closed" for end in ENDS)
         under_way |= self.work.exercise.sitting is not None
+        self._was_under_way = under_way
         self._at_home = options.has_screen and not (named or options.demo or under_way)
         self._attend()
         log.info("station ready", instrument=kind, folder=str(options.folder))
@@ -175,7 +183,8 @@ class Station:
         """Join the robot, the sound and the wiring to the section, as far as each is now wanted."""
         work, away = self.work, self._at_home or self._workshop is not None
         people = work.exercise.people
-        work.exercise.pause(away)
+        work.exercise.pause(away or self.host.holds_robot)
+        away |= self.host.is_hushed
         with work.hub.lock:
             self.speaker.hush()
             work.hub.sounds = (
@@ -193,6 +202,7 @@ class Station:
         if self.panel:
             self.panel.read()
         self._catch_up()
+        self._tend_visit()
         if self.panel:
             self.panel.write()
         if self._workshop:
@@ -206,6 +216,40 @@ class Station:
         self.visits.note(self._handled_at)
         if self.server.clients:
             self.server.publish(self._view())
+
+    @property
+    def _may_rest(self) -> bool:
+        """Whether a visit may end by itself now, and the show or a dark screen follow it."""
+        is_exhibit = self._options.has_screen and not self._options.demo
+        return is_exhibit and not (self._workshop or self._is_examining)
+
+    def _tend_visit(self) -> None:
+        host, has_visitor = self.host, bool(self._handled_at) or self._was_under_way
+        was = host.holds_robot, host.is_hushed
+        if host.tend(self.work, self._handled_at, self._may_rest, has_visitor) and has_visitor:
+            self._start_afresh()
+        if was != (host.holds_robot, host.is_hushed):
+            self._attend()
+
+    def _start_afresh(self) -> None:
+        """Leave nothing of the last visitor for the next to find."""
+        self.visits.end()
+        self._instructor, self._untidy = (None, 0), {self.work.kind, *self._states}
+        self._go_to(self._named or self.work.kind, self._wired_ends or {"X"})
+        self._at_home = not (self._named or self.panel)
+        self._attend()
+        self._catch_up()
+
+    def _take(self, name: says.TourName | None) -> None:
+        tour, end = self.host.tour, min(self._wired_ends, default="X")
+        goes_on = bool(tour and tour.is_away and tour.told().name != name == "break-it")
+        if name is None:
+            self.host.tour = None
+            self.work.exercise.bring_train_in()
+        else:
+            self._go_to((self._named or KINDS[0]) if self._at_home else self.work.kind, {end})
+            self.host.begin_tour(name, self.work, end, afresh=not goes_on)
+        self._attend()
 
     @property
     def idle_s(self) -> float:
@@ -225,7 +269,8 @@ class Station:
 
     def _sleep_s(self) -> float:
         due = self.panel and self.panel.due
-        sleeps = [self.work.sleep_s, due - time.monotonic() if due else LONGEST_SLEEP_S]
+        sleeps = [self.work.sleep_s, self.host.sleep_s]
+        sleeps.append(due - time.monotonic() if due else LONGEST_SLEEP_S)
         return min(*sleeps, _LIVE_PINS_S if self._shows_pins else LONGEST_SLEEP_S)
 
     @property
@@ -251,8 +296,16 @@ class Station:
                 self._leave_workshop()
             case says.Commission() if self._workshop and technician:
                 self._workshop[0].obey(command)
+            case says.Prefer(choices):
+                self.host.prefer(choices)
             case _ if self._workshop:
                 pass
+            case says.Take(tour):
+                self._take(tour)
+            case says.TryLock(index) if self.host.tour:
+                self.host.tour.try_lock(index)
+            case says.Ask("show-me") if self.host.tour:
+                self.host.tour.show_me()
             case says.GiveFault(fault, end):
                 self._give_fault(client, f"fault {end} {fault}")
             case says.Act(step):
@@ -260,6 +313,7 @@ class Station:
             case says.Reply(end, choice):
                 exercise.reply(end, choice)
             case says.Choose(task, sender):
+                self._take(None)
                 exercise.choose(task, sender)
             case says.Open(kind, people) if kind in KINDS:
                 self._go_to(kind, set(people))
@@ -303,6 +357,7 @@ class Station:
     def _go_home(self) -> None:
         """A wired cabinet has no home screen, and goes back to everyday working."""
         self._fingers.let_go()
+        self._take(None)
         if self.work.exercise.sitting:
             self.work.exercise.seat(self._wired_ends or {"X"})
         self._at_home = not self.panel
@@ -326,6 +381,7 @@ class Station:
 
     def _go_to(self, kind: str, people: set[str]) -> None:
         self._fingers.let_go()
+        self.host.tour = None
         self.work.exercise.leave()
         people |= self._wired_ends if people else set()
         if kind != self.work.kind and not self.panel:
@@ -333,6 +389,9 @@ class Station:
             self._states[self.work.kind] = self.work.save(self.scribe, final=True)
             self._begin(kind, people)
         self.work.exercise.seat(people)
+        if self.work.kind in self._untidy:
+            self._untidy.remove(self.work.kind)
+            put_back(self.work)
         self._at_home = False
         self._attend()
 
@@ -350,7 +409,10 @@ class Station:
         self._attend()
 
     def _view(self) -> says.View:
-        return self._complete(view_of(self.work), self._at_home)
+        view = view_of(self.work)
+        if self.host.tour and view.advice:
+            view.advice = self.host.tour.advice(view.advice)
+        return self._complete(view, self._at_home)
 
     def _complete(self, view: says.View, at_home: bool) -> says.View:
         """Add what is this kiosk's own: its wiring, its disk and its technician."""
@@ -366,6 +428,7 @@ class Station:
         )
         view.notices = [*notices, *(view.notices or [])]
         view.registers = self.scribe.rows[view.setup.book]
+        view.visit = self.host.told()
         view.pins = panel.pins() if panel and self._shows_pins else []
         view.progress = self._workshop[0].progress if self._workshop else self._gate.progress
         return view

@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from kiosk._core import Section
+from kiosk._core import Action, Section
 from kiosk.language import Text, text
 from kiosk.rulebook.library import procedures
 from kiosk.station import protocol as says
@@ -14,7 +14,7 @@ from kiosk.words import ENDS, action, vocabulary
 def view_of(work: Work, end: str | None = None) -> says.View:
     """What the work itself has to show: to the screen at one end, or to the only screen."""
     exercise = work.exercise
-    procedure, traffic, shown = exercise.guide.procedure, exercise.traffic, exercise.shown
+    procedure, shown = exercise.guide.procedure, exercise.shown
     people = [end] if end else sorted(exercise.people)
     setup = says.Setup(
         *(says.VERSION, work.kind, exercise.route, people),
@@ -23,10 +23,6 @@ def view_of(work: Work, end: str | None = None) -> says.View:
         next_task=exercise.saved().next_task,
         faults=_faults(work.kind, shown["section"]["equipment"]),
         book=work.book,
-    )
-    line = says.Line(
-        *(traffic.trains, work.hub.clock.pace, exercise.wait_ends_ms),
-        *(traffic.shunter, traffic.on_incoming_line, traffic.is_trolley),
     )
     ends, notices = [end] if end else ENDS, []
     for it in ends if not (exercise.sitting and exercise.sitting.unaided) else ():
@@ -38,12 +34,33 @@ def view_of(work: Work, end: str | None = None) -> says.View:
         shown=shown,
         advice=exercise.advice(end),
         call=exercise.call(end),
-        line=line,
+        line=line_of(work),
         sheets={it: exercise.talk.state.sheets.page(exercise.route, it) for it in ends},
         taking=exercise.taking(end),
         refused=(work.refused_at.get(end) if end else work.refused) or says.NOT_REFUSED,
         notices=notices,
     )
+
+
+def line_of(work: Work) -> says.Line:
+    """The trains, the clock, and the locks that are off."""
+    traffic, refusal = work.exercise.traffic, work.section.refusal
+    free = [name for name, moves in _locked(work.kind).items() if None in map(refusal, moves)]
+    return says.Line(
+        *(traffic.trains, work.hub.clock.pace, work.exercise.wait_ends_ms),
+        *(traffic.shunter, traffic.on_incoming_line, traffic.is_trolley, free),
+    )
+
+
+@cache
+def _locked(kind: str) -> dict[str, list[Action]]:
+    """Each control that has an electric lock, and the moves that the lock may stop."""
+    moves = {"handle": vocabulary(kind).turns.get("handle", []), "lss-lever": ["reverse"]}
+    return {
+        f"{end} {control}": [action(kind, f"{end} turn {control} {to}") for to in places]
+        for end in ENDS
+        for control, places in moves.items()
+    }
 
 
 @cache

@@ -1,14 +1,11 @@
 """Commissioning: a walk through every wire, the touch screen and the sound, ending in a report."""
 
-import hmac
 import time
 from collections import Counter
 from collections.abc import Iterator
 from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path
-
-from msgspec.structs import replace
 
 from drivers.sound import Speaker
 from kiosk.language import Text, text
@@ -18,38 +15,7 @@ from kiosk.station.panel import Panel
 from kiosk.station.protocol import Check, Commission, Progress
 from kiosk.station.voices import GONGS
 
-MOST_WRONG_PINS, LOCKOUT_S = 5, 60
 IDLE_S = 15 * 60
-
-
-class Gate:
-    """Asks for the technician's PIN, and makes a guesser wait."""
-
-    def __init__(self, pin: str) -> None:
-        self._pin, self._wrong, self._opens_at = pin, 0, 0.0
-        self.progress = Progress()
-
-    def admits(self, pin: str, instructor: bool = False) -> bool:
-        """Whether this is the PIN. If not, `progress` says why."""
-        if time.monotonic() < self._opens_at:
-            return self.refuse(text("Too many wrong tries. Wait a minute."))
-        if hmac.compare_digest(pin.encode(), self._pin.encode()):
-            self._wrong, admitted = 0, self.progress.admitted + instructor
-            self.progress = replace(self.progress, message=None, admitted=admitted)
-            return True
-        self._wrong += 1
-        if self._wrong >= MOST_WRONG_PINS:
-            self._opens_at = time.monotonic() + LOCKOUT_S
-        return self.refuse(text("That is not the PIN."))
-
-    def gave_fault(self) -> None:
-        """Tell the instructor that it was taken."""
-        self.progress = replace(self.progress, faults_given=self.progress.faults_given + 1)
-
-    def refuse(self, why: Text) -> bool:
-        """Turn the technician or the instructor down."""
-        self.progress = replace(self.progress, message=why, attempts=self.progress.attempts + 1)
-        return False
 
 
 class Workshop:

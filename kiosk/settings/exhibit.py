@@ -1,0 +1,52 @@
+"""Reads `[exhibit]`: what a kiosk does when nobody is there."""
+
+import math
+import re
+
+from kiosk.errors import pick
+from kiosk.settings.model import Exhibit
+from kiosk.settings.wiring import read_seconds
+from kiosk.tomlfile import Table
+
+DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_DEFAULT = Exhibit()
+_CLOCK = r"([01]?[0-9]|2[0-3])[:.]([0-5][0-9])"
+_HOURS = re.compile(rf"\s*{_CLOCK}\s*(?:[-–—]|to)\s*(?:{_CLOCK}|24[:.]00)\s*", re.IGNORECASE)
+
+
+def read_exhibit(table: Table) -> Exhibit:
+    """Its faults are noted on the table."""
+
+    def wait_s(key: str, default: float) -> float:
+        if str(table.raw(key)).strip().lower() == "never":
+            return math.inf
+        return read_seconds(table, key, default, 1, 24 * 3600)
+
+    return Exhibit(
+        ask_after_s=wait_s("ask-after", _DEFAULT.ask_after_s),
+        answer_s=read_seconds(table, "answer-within", _DEFAULT.answer_s, 1, 600),
+        blank_after_s=wait_s("blank-after", _DEFAULT.blank_after_s),
+        hours=tuple(_hours(table, it) for it in _one_or_more(table, "open")),
+        closed_on=frozenset(_day(table, it) for it in _one_or_more(table, "closed-on")),
+        show_sound=table.get("show-sound", _DEFAULT.show_sound),
+    )
+
+
+def _one_or_more(table: Table, key: str) -> list[str]:
+    return table.get(key, "").split(",") if isinstance(table.raw(key), str) else table.words(key)
+
+
+def _hours(table: Table, written: str) -> tuple[int, int]:
+    found = _HOURS.fullmatch(written)
+    numbers = [int(it or 0) for it in found.groups()] if found else []
+    if not numbers:
+        cure = 'Write them by the 24-hour clock, like open = "09:30-17:00".'
+        table.fault("open", f"{written[:40]!r} are not opening hours. {cure}")
+        return 0, 0
+    return numbers[0] * 60 + numbers[1], numbers[2] * 60 + numbers[3]
+
+
+def _day(table: Table, written: str) -> int:
+    with table.checking("closed-on"):
+        return DAYS.index(pick(written.strip(), "a day of the week", DAYS))
+    return 0
