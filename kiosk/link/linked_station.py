@@ -113,7 +113,7 @@ class LinkedStation(Station):
                 on.obey(command)
             case says.GiveFault() if post:
                 self._gate.refuse(text("On a linked section, only the desk can give a fault."))
-            case says.Ask("home") | says.Open() | says.Sit() if post:
+            case says.Ask("home") | says.Open() | says.Sit() | says.Take() if post:
                 if self.panel:
                     post.obey(says.Ask("stop"))
                 else:
@@ -152,7 +152,8 @@ class LinkedStation(Station):
             was, now = before[end], self._glances[end]
             if now.refused != was.refused:
                 self._refuse(post, now.refused)
-            is_busy = self._workshop or self._is_examining or self._facing is post
+            in_exam = self._is_examined_beside(post)
+            is_busy = self._workshop or in_exam or self._facing is post
             if not is_busy and (
                 now.lesson not in ((), was.lesson) or now.handled_at != was.handled_at
             ):
@@ -180,6 +181,14 @@ class LinkedStation(Station):
             token=route.token(shown["section"]["token-number"]),
             station=route.name(far(other.end)),
         )
+
+    def _is_examined_beside(self, post: Post) -> bool:
+        other = self._glances.get(far(post.end))
+        return super()._is_examining or bool(other and other.in_exam)
+
+    @property
+    def _may_rest(self) -> bool:
+        return super()._may_rest and self._facing is None
 
     @property
     def _is_examining(self) -> bool:

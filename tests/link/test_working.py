@@ -130,7 +130,7 @@ def test_a_train_passes_from_section_to_section_and_its_token_does_not(railway):
 def test_a_wired_panel_serves_the_far_end_and_shows_no_permission_once_cut_off(railway, tmp_path):
     line = railway()
     settings = wired(tmp_path, "neale-ball")
-    near, far = line.start("ANP", speed=30), line.start("BLG", settings)
+    near, far = line.start("ANP", speed=30), line.start("BLG", settings, virtual_panel=True)
     line.until(lambda: near.is_linked and far.is_linked)
     panel = far.station.panel
     wires = {it.name: next(iter(it.wires.values())) for it in panel.controls}
