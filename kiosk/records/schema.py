@@ -41,10 +41,30 @@ ALTER TABLE register ADD COLUMN section TEXT NOT NULL DEFAULT '';
 DROP INDEX register_lines;
 CREATE INDEX register_lines ON register (instrument, section, "end", line);
 CREATE TABLE kept (name TEXT PRIMARY KEY, value TEXT NOT NULL);
+ALTER TABLE state ADD COLUMN checksum INTEGER;
+CREATE TABLE spoilt (id INTEGER PRIMARY KEY, instrument, section, exercise);
+CREATE TABLE days (id INTEGER PRIMARY KEY, day TEXT NOT NULL, first INTEGER NOT NULL);
+"""
+_AS_LINKED = """
+CREATE TEMP VIEW register AS SELECT *, '' AS section FROM main.register;
+CREATE TEMP VIEW state AS SELECT *, NULL AS checksum FROM main.state;
+CREATE TEMP VIEW kept AS SELECT '' AS name, '' AS value WHERE 0;
 """
 _STEPS = [_FIRST, _LINKED]
 
 FORMAT = len(_STEPS)
+
+QUICK_CHECKS = [
+    "SELECT 'it has no format' FROM sqlite_master, pragma_user_version WHERE user_version = 0"
+]
+LONG_CHECKS = [
+    "SELECT quick_check FROM pragma_quick_check WHERE quick_check != 'ok'",
+    "SELECT 'entry ' || id FROM register WHERE NOT json_valid(ifnull(remark, 0))"
+    " OR time NOT GLOB '??????????T[0-9][0-9]:[0-9][0-9]:[0-9][0-9]*'",
+    "SELECT 'result ' || id FROM results WHERE NOT json_valid(result)",
+    "SELECT 'form ' || id FROM forms WHERE NOT json_valid(form)",
+]
+"""Each of these queries finds nothing in a sound file."""
 
 
 def upgrade(found: int) -> str:
@@ -55,5 +75,4 @@ def upgrade(found: int) -> str:
 
 def disguise(found: int) -> str:
     """The script that makes an older file read like a new one, without changing it."""
-    view = "CREATE TEMP VIEW register AS SELECT *, '' AS section FROM main.register"
-    return view if found == 1 else ""
+    return _AS_LINKED if found == 1 else ""

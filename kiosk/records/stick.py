@@ -9,11 +9,10 @@ from pathlib import Path
 
 from kiosk.errors import FileError, LineClearError
 from kiosk.records.export import Format, export, to_files
-from kiosk.records.store import Days, Store, Subject
+from kiosk.records.store import SUBJECTS, Days, Store
 from kiosk.records.tables import Request
 
 MOUNTS = (Path("/media"), Path("/run/media"))
-_SUBJECTS: tuple[Subject, ...] = ("register", "results", "forms")
 _FORMATS: tuple[Format, ...] = ("csv", "pdf")
 
 
@@ -59,11 +58,11 @@ class Saving(threading.Thread):
 
     def _save(self, request: Request) -> None:
         self._total = (
-            len(_FORMATS) * sum(request.store.count(it, self._days) for it in _SUBJECTS) or 1
+            len(_FORMATS) * sum(request.store.count(it, self._days) for it in SUBJECTS) or 1
         )
         try:
             self.folder.mkdir(exist_ok=True)
-            for form, subject in product(_FORMATS, _SUBJECTS):
+            for form, subject in product(_FORMATS, SUBJECTS):
                 volumes = to_files(self.folder / f"{subject}.{form}", self.written)
                 export(request, subject, form, volumes)
             # The stick will be pulled out as soon as this is said to be done.

@@ -11,8 +11,8 @@ from pathlib import Path
 import msgspec
 import structlog
 
-from kiosk.errors import FileError
-from kiosk.station.protocol import LONGEST_COMMAND, SOCKET_NAME, Command, View, socket_address
+from kiosk.station.protocol import LONGEST_COMMAND, SOCKET_NAME, Command, View
+from kiosk.station.tenancy import is_trusted, listen
 
 MOST_CLIENTS, MOST_COMMANDS_A_SECOND = 8, 500
 
@@ -34,17 +34,7 @@ class Server:
     """Also the station's one place to sleep: `wake` ends the wait, from any thread or signal."""
 
     def __init__(self, folder: Path) -> None:
-        self._path = folder / SOCKET_NAME
-        self._listener = socket.socket(socket.AF_UNIX)
-        try:
-            self._path.unlink(missing_ok=True)
-            with socket_address(folder) as address:
-                self._listener.bind(address)
-            self._path.chmod(0o660)
-        except OSError as error:
-            cure = "Choose a folder on a Linux file system with --data-dir."
-            raise FileError(self._path, None, f"{error.strerror}. {cure}") from None
-        self._listener.listen()
+        self._folder, self._listener = folder, listen(folder)
         self._listener.setblocking(False)
         self._alarm = os.eventfd(0, os.EFD_NONBLOCK | os.EFD_CLOEXEC)
         self._selector = selectors.DefaultSelector()
@@ -70,7 +60,7 @@ class Server:
     def _accept(self) -> None:
         with contextlib.suppress(OSError):
             connection, _ = self._listener.accept()
-            if len(self.clients) >= MOST_CLIENTS:
+            if len(self.clients) >= MOST_CLIENTS or not is_trusted(connection, self._folder):
                 connection.close()
                 return
             connection.setblocking(False)
@@ -128,4 +118,5 @@ class Server:
             client.socket.close()
         self._selector.close()
         self._listener.close()
-        self._path.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):
+            (self._folder / SOCKET_NAME).unlink()

@@ -1,5 +1,6 @@
 """One instrument at work in real time: the hub, and the exercise that follows it."""
 
+import contextlib
 import time
 from collections.abc import Callable, Mapping, Set
 
@@ -8,7 +9,7 @@ import structlog
 from msgspec.structs import replace
 
 from kiosk._core import Section
-from kiosk.language import Text
+from kiosk.language import Text, text
 from kiosk.records.scribe import Scribe
 from kiosk.records.store import Batch, JournalRow, State, book_of
 from kiosk.rulebook.exercise import local_time
@@ -21,11 +22,19 @@ from kiosk.teaching.catalogue import Lesson
 from kiosk.teaching.tutor import Kept, Tutor
 from kiosk.words import ENDS, action, vocabulary
 
-LONGEST_CATCH_UP_S = 0.05
+LONGEST_CATCH_UP_S, PROVEN_S = 0.05, 30
 FAR_KIOSK = "far kiosk"
 BY_HAND = ("screen", "wire", FAR_KIOSK)
 LINK = "link"
 """The source of what a lost link does to the section. No procedure takes that for a step."""
+PERMISSIONS = frozenset(
+    {"stage", "handle", "block", "lss", "home", "ib", "token", "tokens", "tokens-out", "ticket"}
+    | {"trains-from-x", "trains-from-y", "ib-trains", "vehicles"}
+    | {"lss-key", "tcf-key", "occ-key", "shunt-key", "siding-key"}
+)
+"""A change in one of these reaches the disk before it reaches the screen."""
+LINES_SKIPPED = 1000
+"""When a state is lost. A linked kiosk may have copies of lines that were lost with it."""
 
 log = structlog.get_logger()
 
@@ -56,9 +65,27 @@ class Work:
         self.refused_at: dict[str, Refused] = {}
         self.handled_at = dict.fromkeys(ENDS, 0.0)
         """When a person last worked a control at each end, by the monotonic clock."""
-        self.section, saved = self._restore(settings, state)
-        self.hub = Hub(self.section.copy(), Clock(self.section.now_ms, speed), wake)
-        self.exercise = self.tutor(self.section, settings.route, people, find_lesson, saved, reach)
+        self._spoilt: list[State] = []
+        self._is_binding = self._is_hopeless = False
+        self._taken_up_at = time.monotonic()
+
+        def take_up(state: State | None) -> None:
+            self.section, saved = self._restore(settings, state)
+            self.hub = Hub(self.section.copy(), Clock(self.section.now_ms, speed), wake)
+            route = settings.route
+            self.exercise = self.tutor(self.section, route, people, find_lesson, saved, reach)
+
+        try:
+            take_up(state)
+        except Exception as error:
+            if state is None:
+                raise
+            log.error("the saved state makes no sense", book=self.book, reason=repr(error))
+            self._spoilt.append(state)
+            self._journal.clear()
+            take_up(state := state._replace(section="", exercise=""))
+        if state and not state.section:
+            self._own_up(state)
         # Nobody is known to be holding a button, and a held button may be a permission.
         for end in ENDS:
             self.hub.apply(action(kind, f"{end} release"), "station", self.section.now_ms)
@@ -67,8 +94,13 @@ class Work:
         own = vocabulary(self.kind).settings
         options = {name: value for name, value in settings.options.items() if name in own}
         saved = None
-        if state:
+        if state and not state.section:
+            with contextlib.suppress(msgspec.MsgspecError, ValueError):
+                saved = msgspec.json.decode(state.exercise, type=self.tutor.kept).afresh()
+        elif state:
             section = Section.restore(state.section)
+            if section.kind != self.kind:
+                raise ValueError("it is another instrument's")
             saved = msgspec.json.decode(state.exercise, type=self.tutor.kept)
             if section.has_settings(options):
                 return section, saved
@@ -79,6 +111,12 @@ class Work:
         step = " ".join(["section", self.kind, *map("=".join, options.items())])
         self._note(0, "station", step)
         return Section(self.kind, options), saved
+
+    def _own_up(self, lost: State) -> None:
+        """The section has begun afresh, with every permission withdrawn. Its registers say so."""
+        clerk, self._spoilt = self.exercise.clerk, self._spoilt or [lost]
+        clerk.ledger.last_line = max(clerk.ledger.last_line, lost.last_line) + LINES_SKIPPED
+        clerk.remark(text("The saved state was lost. Section put back to normal."))
 
     def _note(self, at_ms: int, source: str, step: str, refusal: str | None = None) -> None:
         now = local_time().isoformat(timespec="seconds")
@@ -101,6 +139,14 @@ class Work:
 
     def catch_up(self) -> None:
         """Do all that is due, each thing at its own time, so a late loop bends no bell code."""
+        try:
+            self._catch_up()
+        except Exception:
+            # Or else every restart might take up the same state, and fail in the same way.
+            self._is_hopeless = time.monotonic() < self._taken_up_at + PROVEN_S
+            raise
+
+    def _catch_up(self) -> None:
         hub, give_up_at = self.hub, time.monotonic() + LONGEST_CATCH_UP_S
         now_ms, due_ms = hub.now_ms(), None
         while due_ms != now_ms:
@@ -127,6 +173,7 @@ class Work:
             else:
                 self.section.apply(outcome.now_ms, done)
                 self._note(outcome.now_ms, source, str(done), outcome.refusal)
+            self._is_binding |= any(name in PERMISSIONS for _, name, _ in outcome.changes)
             if done or outcome.changes:
                 self.exercise.observe(None if source == LINK else done, outcome)
             if source in BY_HAND:
@@ -160,9 +207,11 @@ class Work:
         saved, people = msgspec.json.encode(exercise.saved()).decode(), sorted(exercise.people)
         entries, exercise.clerk.entries = exercise.clerk.entries, []
         same = written and (written.exercise, written.people) == (saved, "".join(people))
-        if written and same and not (self._journal or entries or exercise.results or final):
+        binding, self._is_binding = self._is_binding or bool(exercise.results), False
+        if written and same and not (self._journal or entries or binding or final):
             return written
         self._written = State(self.book, self.section.snapshot(), saved, "".join(people))
+        self._written = self._written.lost() if self._is_hopeless else self._written
         journal, self._journal = self._journal, []
         forms, exercise.clerk.forms = exercise.clerk.forms, []
         results = list(exercise.results)
@@ -171,6 +220,7 @@ class Work:
             entries = [replace(it, section=name) for it in entries]
             forms = [replace(it, section=name) for it in forms]
             results = [replace(it, station=codes[it.end or "X"]) for it in results]
-        scribe.write(Batch(journal, entries, {self.book: self._written}, results, forms))
+        states, spoilt, self._spoilt = {self.book: self._written}, self._spoilt, []
+        scribe.write(Batch(journal, entries, states, results, forms, {}, spoilt, binding))
         exercise.results.clear()
         return self._written

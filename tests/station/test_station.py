@@ -138,7 +138,7 @@ def test_new_settings_take_effect_only_with_the_line_closed(tmp_path):
 
 
 def test_entries_wait_out_a_failing_disk_and_are_shown_only_once_kept(tmp_path, monkeypatch):
-    def fail(store, _):
+    def fail(store, *_):
         raise FileError(store.path, None, "the disk is full")
 
     with station(tmp_path, demo=True, speed=200) as rig:
@@ -210,18 +210,12 @@ def test_with_no_display_it_says_what_to_do(lineclear, tmp_path):
     assert (done.returncode, "--no-screen" in done.stderr) == (2, True), done.stderr
 
 
-@pytest.mark.parametrize(
-    "harm", ["PRAGMA user_version = 99", "UPDATE state SET section = '{}'", None]
-)
-def test_a_database_that_cannot_be_used_is_left_as_it_is(tmp_path, lineclear, harm):
+def test_a_database_of_a_later_format_is_left_as_it_is(tmp_path, lineclear):
     with station(tmp_path):
         path = tmp_path / FILE_NAME
-    if harm:
-        with sqlite3.connect(path) as db:
-            db.execute(harm)
-        db.close()
-    else:
-        path.write_bytes(b"not a database" * 100)
+    with sqlite3.connect(path) as db:
+        db.execute("PRAGMA user_version = 99")
+    db.close()
     before, done = path.read_bytes(), lineclear("run", "--no-screen", "--data-dir", tmp_path)
     assert (done.returncode, FILE_NAME in done.stderr) == (2, True)
     assert path.read_bytes() == before
