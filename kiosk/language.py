@@ -1,14 +1,18 @@
 """Sentences travel as `Text`, and are put into the reader's language only when shown."""
 
 import re
+import unicodedata
 from functools import cache
 from pathlib import Path
 
 import msgspec
 
-CATALOGUES = Path(__file__).with_name("locale")
+from kiosk.errors import FileError
 
-_GAP = re.compile(r"\{(\w+)\}")
+CATALOGUES = Path(__file__).with_name("locale")
+GAP = re.compile(r"\{(\w+)\}")
+
+_PLACE = "{place}"
 
 
 class Text(msgspec.Struct, frozen=True, array_like=True):
@@ -23,9 +27,15 @@ class Text(msgspec.Struct, frozen=True, array_like=True):
             name: value.render(language) if isinstance(value, Text) else value
             for name, value in self.fillings.items()
         }
+        if self.words == _PLACE and _is_read_in(language, local := fillings.get("local", "")):
+            return local
         words = _catalogue(language).get(self.words, self.words)
         # Not `format`: a sentence may have come from another kiosk, and must stay mere text.
-        return _GAP.sub(lambda gap: fillings.get(gap[1], gap[0]), words) if fillings else words
+        return GAP.sub(lambda gap: fillings.get(gap[1], gap[0]), words) if fillings else words
+
+    def filled(self, **fillings: "str | int | Text") -> "Text":
+        """The same sentence, with these in its gaps."""
+        return text(self.words, **self.fillings | fillings)
 
 
 def text(words: str, /, **fillings: "str | int | Text") -> Text:
@@ -36,6 +46,11 @@ def text(words: str, /, **fillings: "str | int | Text") -> Text:
 def verbatim(words: str | int) -> Text:
     """Words that are never translated, such as a name or a number."""
     return text("{it}", it=words)
+
+
+def place_name(name: str, local_name: str) -> Text:
+    """A name that gives way to the local one, in each language that shares that one's script."""
+    return Text(_PLACE, {"place": name, "local": local_name})
 
 
 def languages() -> list[str]:
@@ -50,7 +65,18 @@ def language_name(code: str) -> str:
         return "English"
     from kiosk import po
 
-    return po.headers(CATALOGUES / f"{code}.po").get("X-Native-Name") or code
+    try:
+        return po.headers(CATALOGUES / f"{code}.po").get("X-Native-Name") or code
+    except FileError:
+        return code
+
+
+def _is_read_in(language: str, name: str) -> bool:
+    return language != "en" and bool(name) and _script(name) == _script(language_name(language))
+
+
+def _script(words: str) -> str:
+    return next((unicodedata.name(it, "").partition(" ")[0] for it in words if it.isalpha()), "")
 
 
 @cache
@@ -60,4 +86,10 @@ def _catalogue(language: str) -> dict[str, str]:
         return {}
     from kiosk import po
 
-    return po.translations(CATALOGUES / f"{language}.po")
+    try:
+        return po.translations(CATALOGUES / f"{language}.po")
+    except FileError as error:
+        import structlog
+
+        structlog.get_logger().warning("English is shown instead", reason=str(error))
+        return {}

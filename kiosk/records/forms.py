@@ -4,11 +4,14 @@ from typing import Literal, NamedTuple
 
 import msgspec
 
-from kiosk.language import Text, text
+from kiosk.language import Text, place_name, text, verbatim
 
 MOST_LINES = 8
 
 Ink = Literal["black", "blue", "green", "red"]
+_UNNUMBERED = {
+    it.words: it for it in (text("Message"), text("Reply"), text("Cautions"), text("Notice"))
+}
 
 
 class Blank(NamedTuple):
@@ -17,6 +20,11 @@ class Blank(NamedTuple):
     number: str
     title: Text
     ink: Ink
+
+    @property
+    def heading(self) -> Text:
+        """Its number, or the word that stands in the number's place."""
+        return _UNNUMBERED.get(self.number) or verbatim(self.number)
 
 
 FORMS = {
@@ -57,6 +65,13 @@ class Form(msgspec.Struct):
     issued: bool = False
     section: str = ""
     """The codes of a linked section's stations."""
+    local_name: str = ""
+    """The station's, in the region's own script."""
+
+    @property
+    def place(self) -> Text:
+        """Where it was made out."""
+        return place_name(self.station, self.local_name)
 
 
 def field_of(line: str) -> tuple[str, str]:

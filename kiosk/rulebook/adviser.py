@@ -7,6 +7,7 @@ import msgspec
 from kiosk.language import Text, text
 from kiosk.rulebook import coach
 from kiosk.rulebook.guide import Guide
+from kiosk.rulebook.names import station_name
 from kiosk.rulebook.procedure import Say
 from kiosk.rulebook.telephone import Conversation
 from kiosk.words import Route
@@ -51,7 +52,7 @@ def advise(
         if isinstance(duty.step, Say) and duty.step.medium != "say" and not yours:
             words, why = facts.fill(duty.step.words), facts.fill(duty.cue) if duty.cue else words
         if duty.end and not you:
-            words = text("{station}: {step}", station=route.name(duty.end), step=words)
+            words = text("{station}: {step}", station=station_name(route, duty.end), step=words)
     return Advice(
         words=words,
         why=why,

@@ -112,8 +112,9 @@ class Clerk:
         """The next form from this end's pad."""
         serials, pad = self.ledger.serials, f"{end} {name}"
         serials[pad] = serials.get(pad, 0) + 1
-        station, by = self._route.stations[end].name, self.on_duty.get(end, "")
-        return Form(name, serials[pad], self.now, self._kind, end, station, by)
+        station, by = self._route.stations[end], self.on_duty.get(end, "")
+        head = name, serials[pad], self.now, self._kind, end
+        return Form(*head, station.name, by, local_name=station.local_name)
 
     def close_day(self) -> None:
         """Rule the red line under a day that is over, with the tokens or counters at its end."""

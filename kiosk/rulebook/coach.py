@@ -4,7 +4,7 @@ from collections.abc import Set
 
 from kiosk.drills.steps import Do, Ring, Wait
 from kiosk.language import Text, text
-from kiosk.rulebook.names import CONTROLS, POSITIONS, beats, meaning
+from kiosk.rulebook.names import CONTROLS, POSITIONS, beats, meaning, station_name
 from kiosk.rulebook.procedure import Duty, Medium, Say, Shunt, Try
 from kiosk.words import Route, bell_button, far
 
@@ -25,6 +25,17 @@ _MEDIA: dict[Medium, tuple[Text, Text]] = {
     "fill": (text("Fill in the form."), text("It is all that anyone has to go by. Make it exact.")),
     "tell": (text("Read, and go on."), text(" ")),
 }
+# By the number of buttons that stay down.
+_RINGS = (
+    text("Ring {beats}: “{meaning}”."),
+    text("Ring {beats}, and keep the last one down."),
+    text("Ring {beats}. Keep the last one down, with {other}."),
+)
+_ANSWERS = (
+    text("Answer with {beats}: “{meaning}”."),
+    text("Answer with {beats}, and keep the last one down."),
+    text("Answer with {beats}. Keep the last one down, with {other}."),
+)
 _TOKEN_PLACES = {"hand": "token", "collect": "pilot", "insert": "receiver", "keep": "safe"}
 _RARE = {
     "hand ticket": text("Hand the written authority to the Loco Pilot."),
@@ -75,14 +86,9 @@ def instruct(kind: str, duty: Duty) -> Text:
 
 
 def _ring(ring: Ring, answering: bool) -> Text:
-    verb = text("Answer with") if answering else text("Ring")
-    gaps = {"verb": verb, "beats": beats(ring.code), "meaning": meaning(ring.code)}
-    if len(ring.held) > 1:
-        words = text("{verb} {beats}. Keep the last one down, with {other}.").words
-        return text(words, other=CONTROLS[ring.held[1]], **gaps)
-    if ring.held:
-        return text("{verb} {beats}, and keep the last one down.", **gaps)
-    return text("{verb} {beats}: “{meaning}”.", **gaps)
+    other = CONTROLS[ring.held[1]] if len(ring.held) > 1 else ""
+    words = (_ANSWERS if answering else _RINGS)[min(len(ring.held), 2)]
+    return words.filled(beats=beats(ring.code), meaning=meaning(ring.code), other=other)
 
 
 def _operate(kind: str, verb: str, rest: list[str], holding: bool = False) -> Text:
@@ -124,7 +130,7 @@ def narrate(kind: str, duty: Duty, route: Route) -> Text:
     """What a person should do while the step is somebody else's."""
     if duty.end is None:
         return instruct(kind, duty)
-    station = route.name(duty.end)
+    station = station_name(route, duty.end)
     match duty.step:
         case Ring():
             return text("Listen: {station} is ringing.", station=station)
@@ -141,7 +147,7 @@ def narrate(kind: str, duty: Duty, route: Route) -> Text:
 
 def caption(kind: str, duty: Duty, route: Route) -> Text:
     """The other station's step, for a person who is waiting on it."""
-    station = route.name(duty.end or duty.sender)
+    station = station_name(route, duty.end or duty.sender)
     return text("At {station}: {step}", station=station, step=instruct(kind, duty))
 
 
@@ -163,7 +169,8 @@ def explain(kind: str, duty: Duty, route: Route) -> Text | None:
     """Why the step is done, where the procedure does not say."""
     match duty.step:
         case Ring(end, _, held) if held and kind not in ("sge", "podanur"):
-            return text("Your current frees the handle at {there}.", there=route.name(far(end)))
+            there = station_name(route, far(end))
+            return text("Your current frees the handle at {there}.", there=there)
         case Ring(_, _, held) if held:
             return text("One finger? Slide from the bell on to the other control.")
         case Ring() if duty.answers:
@@ -171,7 +178,7 @@ def explain(kind: str, duty: Duty, route: Route) -> Text | None:
         case Ring(end):
             gaps: dict[str, str | Text] = {
                 "button": CONTROLS[bell_button(kind)],
-                "there": route.name(far(end)),
+                "there": station_name(route, far(end)),
             }
             return text("Each tap on {button} strikes the bell at {there} once.", **gaps)
         case Say(medium=medium):

@@ -1,6 +1,7 @@
-"""What instruments, controls, positions and bell codes are called in plain words."""
+"""What stations, instruments, controls, positions and bell codes are called in plain words."""
 
-from kiosk.language import Text, text
+from kiosk.language import Text, place_name, text
+from kiosk.words import Route
 
 INSTRUMENTS = {
     "neale-ball": text("Neale’s ball token"),
@@ -68,6 +69,12 @@ CODES = {
     "6-5": text("Running away, right line"),
     "16": text("Testing"),
 }
+
+
+def station_name(route: Route, end: str) -> Text:
+    """The station at one end, in the reader's script if the settings give its name so."""
+    station = route.stations[end]
+    return place_name(station.name, station.local_name)
 
 
 def meaning(code: str) -> Text:

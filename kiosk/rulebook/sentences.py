@@ -5,6 +5,7 @@ import re
 from typing import NamedTuple
 
 from kiosk.language import Text, text
+from kiosk.rulebook.names import station_name
 from kiosk.rulebook.procedure import Say
 from kiosk.words import Route, far
 
@@ -34,8 +35,8 @@ class Facts(NamedTuple):
         """The sentence as this end would say it."""
         route, tens, units = self.route, _DIGITS[self.pn // 10], _DIGITS[self.pn % 10]
         gaps: dict[str, str | Text] = {
-            "here": route.name(self.end),
-            "there": route.name(far(self.end)),
+            "here": station_name(route, self.end),
+            "there": station_name(route, far(self.end)),
             "train": text("{number} {kind}", number=self.train, kind=self.description),
             "pn": text("{pn} ({tens} {units})", pn=self.pn, tens=tens, units=units),
             "token": route.token(self.token),
@@ -75,7 +76,7 @@ class Facts(NamedTuple):
             "pn": (text("The next number on your sheet is {it}."), str(self.pn)),
             "token": (text("Your token is marked {it}."), self.route.token(self.token)),
         }.get(last_number(say.words))
-        return own and text((text("The number was {it}.") if heard else own[0]).words, it=own[1])
+        return own and (text("The number was {it}.") if heard else own[0]).filled(it=own[1])
 
 
 def last_number(words: str) -> str:

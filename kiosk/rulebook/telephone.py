@@ -166,7 +166,7 @@ class Conversation:
         wanted = (say.form, say.end) if isinstance(say, Say) and say.form else None
         if form and not form.issued and wanted != (form.name, form.end):
             form.issued = True
-            words = text("{form} No. {n} issued.", form=FORMS[form.name].number, n=form.serial)
+            words = text("{form} No. {n} issued.", form=FORMS[form.name].heading, n=form.serial)
             lines = form.lines[:2]
             if form.name in ("message", "reply"):
                 words = text("{line}.", line=lines.pop(0)) if lines else words

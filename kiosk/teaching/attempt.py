@@ -12,6 +12,7 @@ from kiosk.records.results import Result
 from kiosk.rulebook.adviser import Advice
 from kiosk.rulebook.exercise import Exercise
 from kiosk.rulebook.listener import Rang
+from kiosk.rulebook.names import station_name
 from kiosk.rulebook.procedure import Duty, Procedure, Say, Shunt
 from kiosk.rulebook.traffic import Orders
 from kiosk.teaching.ending import STEP_MS, next_move, unplanned_ticket
@@ -263,7 +264,8 @@ class Attempt:
             return Advice(words=text("That is the end of the lesson."))
         if not sitting.unaided or self._hinted == (guide.cursor, end) or guide.wanted.staged:
             return coached
-        words = text("You are the Station Master at {here}.", here=self._exercise.route.name(end))
+        here = station_name(self._exercise.route, end)
+        words = text("You are the Station Master at {here}.", here=here)
         for index, duty in enumerate(guide.procedure.duties[guide.cursor :], start=guide.cursor):
             if not guide.is_optional(index):
                 if duty.cue and duty.end in (end, None) and not isinstance(duty.step, Say):

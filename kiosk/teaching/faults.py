@@ -36,9 +36,11 @@ def missed(kind: str, duty: Duty, facts: Facts) -> Text:
         case Say(_, words, "say") if "{pn}" in words:
             return text("The Private Number was not given, or not repeated.")
         case Say(_, words, medium):
-            return text(_UNSAID[medium].words, words=facts.fill(words))
+            return _UNSAID[medium].filled(words=facts.fill(words))
         case Try(step, False):
-            return text("A lock was not tested: {step}", step=tried(kind, step))
+            return text(
+                "A lock was not tested: {step}", step=coach.instruct(kind, duty.but(step=step))
+            )
         case Do(words=[_, "turn", "lss-lever" | "home-lever" as lever, "normal"]):
             return left_off(lever)
     return text("Not done: {step}", step=coach.instruct(kind, duty))
@@ -48,7 +50,7 @@ def missaid(say: Say, words: Text) -> Text:
     """Wrong words that were picked."""
     if say.medium == "say" and last_number(say.words) == "pn":
         return text("The Private Number was left out, or was wrong: “{words}”", words=words)
-    return text(_MISSAID[say.medium].words, words=words)
+    return _MISSAID[say.medium].filled(words=words)
 
 
 def wrong_code(duty: Duty, code: str) -> Text:
@@ -64,13 +66,14 @@ def left_off(lever: str) -> Text:
     return text("A signal was left OFF: {lever} was not put back.", lever=CONTROLS[lever])
 
 
-def tried(kind: str, step: Do) -> Text:
-    """What somebody tried to do."""
+def stopped(kind: str, step: Do) -> Text:
+    """An unsafe act that a lock prevented."""
     match step.words:
         case [_, "turn", "handle", to]:
-            return text("turning the handle to {to}.", to=POSITIONS[to])
+            return text("The instrument stopped you turning the handle to {to}.", to=POSITIONS[to])
         case [_, "turn", control, _]:
-            return text("pulling {control}.", control=CONTROLS[control])
+            return text("The instrument stopped you pulling {it}.", it=CONTROLS[control])
         case [_, "remove", control]:
-            return text("taking out {control}.", control=CONTROLS[control])
-    return coach.instruct(kind, Duty(step, "X"))
+            return text("The instrument stopped you taking out {it}.", it=CONTROLS[control])
+    refused = coach.instruct(kind, Duty(step, "X"))
+    return text("The instrument stopped you at this step: {step}", step=refused)

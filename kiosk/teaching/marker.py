@@ -64,7 +64,8 @@ class Marker:
         words, marked = str(done).split(), self._sitting.marked
         for end, name, value in outcome.changes:
             if name == "hindrance" and end in marked and value in _UNSAFE:
-                self._stopped(end, text("working the buttons."), value, guide)
+                stopped = text("The instrument stopped you working the buttons.")
+                self._stopped(end, stopped, value, guide)
         if done and not outcome.refusal:
             self._allowed(words, guide)
         elif done and outcome.refusal and not guide.is_test(done) and words[0] in marked:
@@ -83,13 +84,13 @@ class Marker:
     def _refused(self, done: Action, refusal: str, guide: Follower) -> None:
         early = refusal in _EARLY and not (guide.is_near(done) or self._exercise.is_cut_off)
         if refusal in _UNSAFE or early:
-            self._stopped(str(done)[0], faults.tried(self._kind, Do(done)), refusal, guide)
+            self._stopped(str(done)[0], faults.stopped(self._kind, Do(done)), refusal, guide)
         elif refusal == "lever-reversed":
             self._check_levers(str(done)[0], "lss-lever", "home-lever")
 
     def _stopped(self, end: str, what: Text, refusal: str, guide: Follower) -> None:
         why, rule = reason(self._kind, refusal)
-        words = text("The instrument stopped you {what} {why}", what=what, why=why)
+        words = text("{what} {why}", what=what, why=why)
         self.charge(end, f"{refusal} {guide.cursor}", words, rule, unsafe=True)
 
     def _allowed(self, words: list[str], guide: Follower) -> None:
