@@ -2,7 +2,6 @@
 
 import unicodedata
 from functools import cache
-from itertools import groupby
 from pathlib import Path
 from typing import Literal
 
@@ -20,6 +19,7 @@ SCRIPTS = {
     "Telugu": "Telu",
 }
 _FOLDER = Path("/usr/share/fonts/truetype/noto")
+_VIRAMA = 9
 _FACES = {
     "sans": "Sans-Regular",
     "bold": "Sans-Bold",
@@ -38,12 +38,30 @@ def runs(line: str) -> list[tuple[str, str]]:
     """Each stretch of one Indian script with its name, and each other stretch with none."""
     if line.isascii():
         return [("", line)]
-    scripts: list[str] = []
+    found: list[tuple[str, str]] = []
     for letter in line:
-        # A joiner belongs to the letters that it joins.
-        scripts.append(scripts[-1] if scripts and letter in "\u200c\u200d" else _script(letter))
-    stretches = groupby(zip(scripts, line, strict=True), lambda it: it[0])
-    return [(script, "".join(letter for _, letter in it)) for script, it in stretches]
+        # A joiner or a space goes with the letters before it, so that a phrase is one stretch.
+        if found and (letter in " \u200c\u200d" or _script(letter) == found[-1][0]):
+            found[-1] = found[-1][0], found[-1][1] + letter
+        else:
+            found.append((_script(letter), letter))
+    return found
+
+
+def syllables(words: str) -> list[str]:
+    """The pieces that must not be parted: a letter or a conjunct, with its vowel signs."""
+    found: list[str] = []
+    for letter in words:
+        joined = bool(found) and letter.isalpha() and _joins(found[-1][-1])
+        if found and (joined or unicodedata.category(letter) in ("Mn", "Mc", "Cf")):
+            found[-1] += letter
+        else:
+            found.append(letter)
+    return found
+
+
+def _joins(letter: str) -> bool:
+    return unicodedata.combining(letter) == _VIRAMA or letter == "\u200d"
 
 
 def is_bold(face: Face) -> bool:

@@ -11,6 +11,15 @@ import typer
 from kiosk.cli.options import DataDir, folder
 from kiosk.errors import LineClearError, WordError, pick
 
+Language = Annotated[str, typer.Option(metavar="CODE", help="The language to use, such as hi.")]
+
+
+def installed(language: str) -> str:
+    """The code of a language that has a catalogue."""
+    from kiosk.language import languages
+
+    return pick(language, "a language that is installed", languages())
+
 
 def _day(written: str | None, default: date) -> date:
     for form in ("%Y-%m-%d", "%d.%m.%Y") if written is not None else ():
@@ -41,6 +50,7 @@ def export(
         Path | None,
         typer.Option("--output", "-o", metavar="FILE", help="Its ending can stand for --format."),
     ] = None,
+    language: Language = "en",
 ) -> None:
     """Print the Train Signal Registers, results or forms. It works while the station runs."""
     from tqdm import tqdm
@@ -52,6 +62,7 @@ def export(
     known, ending = get_args(formats.Format), output.suffix[1:].lower() if output else ""
     named = form if form is not None else ending if ending in known else "jsonl"
     chosen = cast(formats.Format, pick(named, "a format", known))
+    language = installed(language)
     days = Days(_day(first, date.min), _day(last, date.max))
     if days.first > days.last:
         raise LineClearError("--from is after --to. Change them round.")
@@ -67,6 +78,6 @@ def export(
     total = store.count(subject, days) if shown else None
     with tqdm(total=total, unit=" rows", disable=not shown, delay=0.5, leave=False) as bar:
         volumes = formats.to_files(output, written) if output else _to_stdout
-        formats.export(Request(store, days, advance=bar.update), subject, chosen, volumes)
+        formats.export(Request(store, days, language, bar.update), subject, chosen, volumes)
     for path in written:
         print(f"Saved {path}")

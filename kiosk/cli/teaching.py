@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from kiosk.cli.exporting import Language, installed
 from kiosk.cli.options import DataDir, folder
 from kiosk.errors import LineClearError, pick
 
@@ -28,17 +29,24 @@ def _catalogue(data_dir: "Path | None") -> tuple[list["Lesson"], int]:
 def lessons(
     as_json: Annotated[bool, typer.Option("--json", help="Print an array of objects.")] = False,
     data_dir: DataDir = None,
+    language: Language = "en",
 ) -> None:
     """List the lessons, from first bell to full duty."""
+    language = installed(language)
     found, status = _catalogue(data_dir)
     listed = [
-        {"id": it.id, "instrument": (own := it.source).kind, "title": own.title, "rules": own.rules}
+        {
+            "id": it.id,
+            "instrument": it.source.kind,
+            "title": it.title.render(language),
+            "rules": it.source.rules,
+        }
         for it in found
     ]
     if as_json:
         print(json.dumps(listed, ensure_ascii=False, indent=1))
     for it in [] if as_json else found:
-        print(f"{it.id:37} {it.source.title:43} {', '.join(it.source.rules)}")
+        print(f"{it.id:37} {it.title.render(language):43} {', '.join(it.source.rules)}")
     raise typer.Exit(status)
 
 

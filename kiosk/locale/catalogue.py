@@ -37,10 +37,14 @@ def _fault(entry: po.Entry, sentences: Sentences) -> str | None:
         return "marked fuzzy, so not shown"
     if _gaps(entry.english) != _gaps(entry.translation):
         return "its {gaps} are not those of the English"
-    # A form prints what comes before the colon as a heading.
-    if ": " in entry.english and ": " not in entry.translation:
+    if _is_form_line(entry.english, sentences) and ": " not in entry.translation:
         return "it must keep the colon, and the space after it"
     return None
+
+
+def _is_form_line(english: str, sentences: Sentences) -> bool:
+    """A form prints what comes before the colon as a heading."""
+    return ": " in english and english[-1] != "." and sentences[english][-1].endswith(".toml")
 
 
 def _gaps(words: str) -> tuple[set[str], bool]:

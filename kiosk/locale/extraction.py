@@ -21,7 +21,7 @@ _UNSHOWN_KEYS = {
 
 
 def sentences(source: Path = SOURCE) -> dict[str, list[str]]:
-    """Each sentence, with the files that it stands in. Gaps and figures alone need no translator."""
+    """Each sentence, with the files that it stands in."""
     readers = {"**/*.py": _in_code, "screen/**/*.svg": _in_art, "rulebook/**/*.toml": _in_steps}
     found: dict[str, list[str]] = {}
     for pattern, read in readers.items():

@@ -24,7 +24,7 @@ _MANGLED = re.compile(r"0\d+|\d{12,}|\d+([-/.:]\d+)+|\d+e\d+|true|false", re.IGN
 """Names and roll numbers that a spreadsheet would turn into other numbers, or into dates."""
 _TABLES: dict[Subject, tuple[Callable[[Request], Iterator[list[str | int]]], tuple[int, ...]]] = {
     "register": (register_table, (2, -1)),
-    "results": (results_table, (2,)),
+    "results": (results_table, (2, -1)),
     "forms": (forms_table, (5, 6)),
 }
 """With the columns that hold names."""

@@ -7,7 +7,7 @@ from kiosk.language import Text, text
 from kiosk.records.export import Volumes
 from kiosk.records.forms import FORMS, Form, field_of
 from kiosk.records.paper import BLACK, BLUE, GREEN, HEIGHT, MARGIN, RED, WIDTH, Paper
-from kiosk.records.register import HEADINGS, Row, book_date, columns
+from kiosk.records.register import HEADINGS, INSTRUMENTS, Row, book_date, columns
 from kiosk.records.results import MODES
 from kiosk.records.tables import WAYS, Request, cell, fault_lines
 from kiosk.words import has_tokens
@@ -74,7 +74,7 @@ def print_register(request: Request, volumes: Volumes) -> None:
     for (kind, _, station), rows in groupby(request.rows(), lambda it: (*it[0], it[1].station)):
         widths = {say(text("Date")): 24.0, say(text("Going or coming")): 30}
         widths |= {say(HEADINGS[it]): 32 if it == "out" else 22 for it in columns(has_tokens(kind))}
-        heading = text("Station {station} · instrument {kind}", station=station, kind=kind)
+        heading = text("Station {station} · {kind}", station=station, kind=INSTRUMENTS[kind])
         book.open(say(heading), widths | {say(text("By")): 52})
         for _, row in rows:
             if row.remarks:
@@ -133,8 +133,9 @@ def print_results(request: Request, volumes: Volumes) -> None:
     paper, edges = book.paper, book.edges
     for it in request.results():
         words = (
-            *(f"{book_date(it.time[:10])} {it.time[11:16]}", it.trainee),
-            *(f"{say(it.title)} ({it.instrument})", say(MODES[it.mode])),
+            f"{book_date(it.time[:10])} {it.time[11:16]}",
+            " · ".join(filter(None, (it.trainee, it.station))),
+            *(f"{say(it.title)} ({say(INSTRUMENTS[it.instrument])})", say(MODES[it.mode])),
             *("" if it.mode == "watch" else str(it.score), say(it.verdict)),
         )
         cells = [paper.wrap(w, "sans", 9, edges[n + 1] - edges[n] - 3) for n, w in enumerate(words)]
@@ -166,10 +167,10 @@ def _print_form(request: Request, paper: Paper, form: Form, left: float) -> None
     corners = [(left, MARGIN), (right, MARGIN), (right, foot), (left, foot), (left, MARGIN)]
     for start, end in (*pairwise(corners), ((left, 48), (right, 48))):
         paper.rule(start, end, ink, 0.5)
-    paper.write((left + 5, 20), blank.number, 11, "serif", ink)
+    paper.write((left + 5, 20), say(blank.heading), 11, "serif", ink)
     paper.write((right - 5, 20), say(text("No. {n}", n=form.serial)), 11, "serif", ink, 1)
     paper.write((middle, 31), say(blank.title), 14, "serif", ink, 0.5)
-    place = f"{form.station} · {book_date(form.time[:10])} · {form.time[11:16]}"
+    place = f"{say(form.place)} · {book_date(form.time[:10])} · {form.time[11:16]}"
     paper.write((middle, 41), place, 10, "sans", ink, 0.5)
     y, signed = 57.0, [(say(text("By")), form.by)] * bool(form.by)
     for heading, words in [*(field_of(say(it)) for it in form.lines), *signed]:

@@ -15,6 +15,14 @@ Event = Literal[
 ]  # fmt: skip
 Column = Literal["train", "private-number", "line-clear", "token", "entered", "out", "tokens-left"]
 
+INSTRUMENTS = {
+    "neale-ball": text("Neale’s ball token"),
+    "neale-tablet": text("Neale’s tablet token"),
+    "daido": text("Daido tokenless"),
+    "podanur": text("Podanur push-button"),
+    "sge": text("SGE double line"),
+}
+"""What each is called. Each has books of its own."""
 HEADINGS: dict[Column, Text] = {
     "train": text("Train"),
     "private-number": text("Private No."),

@@ -72,9 +72,7 @@ def fault_lines(request: Request, result: Result) -> list[str]:
     plain, unsafe = text("{at} Rule {rule}: {it}"), text("{at} Rule {rule}, UNSAFE: {it}")
     return [
         request.say(
-            text(
-                (unsafe if it.unsafe else plain).words, at=it.time[11:19], rule=it.rule, it=it.words
-            )
+            (unsafe if it.unsafe else plain).filled(at=it.time[11:19], rule=it.rule, it=it.words)
         )
         for it in result.faults
     ]
@@ -86,6 +84,7 @@ def results_table(request: Request) -> Iterator[list[str | int]]:
     headings = (
         *(text("Date"), text("Time"), text("Trainee"), text("Lesson"), text("Title"), text("Mode")),
         *(text("Part"), text("Score"), text("Result"), text("Hints"), text("Faults")),
+        text("Station"),
     )
     yield [say(it) for it in headings]
     for it in request.results():
@@ -94,7 +93,7 @@ def results_table(request: Request) -> Iterator[list[str | int]]:
             *(it.time[:10], it.time[11:19], it.trainee, it.lesson, say(it.title)),
             *(say(MODES[it.mode]), "" if watched else "X" if it.leads else "Y"),
             *("" if watched else it.score, say(it.verdict), it.hints),
-            "\n".join(fault_lines(request, it)),
+            *("\n".join(fault_lines(request, it)), it.station),
         ]
 
 
@@ -105,5 +104,5 @@ def forms_table(request: Request) -> Iterator[list[str | int]]:
     yield [say(it) for it in (*first, text("Station"), text("By"), text("Filled in"))]
     for it in request.forms():
         blank, lines = FORMS[it.name], "\n".join(map(say, it.lines))
-        heading = it.time[:10], it.time[11:19], blank.number, say(blank.title), it.serial
-        yield [*heading, it.station, it.by, lines]
+        heading = it.time[:10], it.time[11:19], say(blank.heading), say(blank.title), it.serial
+        yield [*heading, say(it.place), it.by, lines]

@@ -1,15 +1,8 @@
 """What stations, instruments, controls, positions and bell codes are called in plain words."""
 
 from kiosk.language import Text, place_name, text
+from kiosk.records.register import INSTRUMENTS as INSTRUMENTS
 from kiosk.words import Route
-
-INSTRUMENTS = {
-    "neale-ball": text("Neale’s ball token"),
-    "neale-tablet": text("Neale’s tablet token"),
-    "daido": text("Daido tokenless"),
-    "podanur": text("Podanur push-button"),
-    "sge": text("SGE double line"),
-}
 
 CONTROLS = {
     "plunger": text("the plunger"),

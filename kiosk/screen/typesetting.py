@@ -130,8 +130,10 @@ def _wrap(
 
 
 def _cut(line: str, face: Face, pixels: int, room: float) -> Generator[None, None, str]:
-    while (yield from line_width(line, face, pixels)) > room and len(line) > 2:
-        line = line[:-2] + "…"
+    kept = fonts.syllables(line)
+    while (yield from line_width(line, face, pixels)) > room and len(kept) > 1:
+        kept.pop()
+        line = "".join(kept) + "…"
     return line
 
 
