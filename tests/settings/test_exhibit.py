@@ -34,7 +34,7 @@ def test_an_exhibit_is_read_however_it_was_saved(tmp_path, save):
         ('open = "9am-5pm"', "24-hour clock"),
         ('open = "09:00-25:00"', "24-hour clock"),
         ("open = 9", "a list"),
-        ('closed-on = ["munday"]', "Did you mean 'monday'"),
+        ('closed-on = ["mondey"]', "Did you mean 'monday'"),
         ("ask-after = 90", "such as 250ms"),
         ('ask-after = "0s"', "from 1s"),
     ],
