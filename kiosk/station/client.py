@@ -7,7 +7,8 @@ from pathlib import Path
 
 import msgspec
 
-from kiosk.station.protocol import Command, View, socket_address
+from kiosk.station.protocol import Command, View
+from kiosk.station.tenancy import join
 
 _decode = msgspec.json.Decoder(View).decode
 
@@ -51,16 +52,8 @@ class StationClient:
         return changed
 
     def _connect(self) -> bool:
-        connection = socket.socket(socket.AF_UNIX)
-        connection.setblocking(False)
-        try:
-            with socket_address(self._folder) as address:
-                connection.connect(address)
-        except OSError:
-            connection.close()
-            return False
-        self._socket = connection
-        return True
+        self._socket = join(self._folder)
+        return self.connected
 
     def send(self, command: Command) -> None:
         """Ask for something. If the station cannot take it now, it is dropped, not saved up."""

@@ -1,9 +1,8 @@
 """The station's loop: it takes commands, keeps the work going, and tells its clients."""
 
 import contextlib
-import fcntl
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -15,11 +14,11 @@ import structlog
 from drivers.board import Board, open_factory
 from drivers.sound import Speaker
 from kiosk._core import KINDS
-from kiosk.errors import FileError, WordError
+from kiosk.errors import WordError
 from kiosk.language import Text, text
+from kiosk.records.guarded import GuardedStore
 from kiosk.records.results import tidy_name
 from kiosk.records.scribe import Scribe
-from kiosk.records.store import Store
 from kiosk.settings import Settings
 from kiosk.station import protocol as says
 from kiosk.station.fingers import Fingers, by_hand
@@ -28,6 +27,8 @@ from kiosk.station.host import Host
 from kiosk.station.hub import Face
 from kiosk.station.panel import Panel
 from kiosk.station.server import Client, Server
+from kiosk.station.tenancy import StationRunning as StationRunning
+from kiosk.station.tenancy import claim as claim
 from kiosk.station.tours import put_back
 from kiosk.station.viewing import view_of
 from kiosk.station.visits import Visits
@@ -74,32 +75,6 @@ class Running(Protocol):
 Opener = Callable[[Settings, Options], contextlib.AbstractContextManager[Running]]
 
 
-class StationRunning(FileError):
-    """The data folder already has a station."""
-
-
-@contextlib.contextmanager
-def claim(folder: Path) -> Iterator[None]:
-    """Make the data folder if need be, and keep any other station out of it."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        lock = (folder / "station.lock").open("w")
-    except OSError as error:
-        cure = "Name a folder that you may write to, with --data-dir."
-        raise FileError(
-            folder, None, f"data cannot be kept here ({error.strerror}). {cure}"
-        ) from None
-    with lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            cure = "Stop it, join it with 'lineclear screen', or use another --data-dir."
-            raise StationRunning(
-                folder, None, f"a station is already running here. {cure}"
-            ) from None
-        yield
-
-
 class Station:
     """Call `turn` again and again, within `with`. The caller has claimed the data folder."""
 
@@ -120,7 +95,7 @@ class Station:
         settings, options, wiring = self._settings, self._options, self._settings.wiring
         self.server = Server(options.folder)
         stack.callback(self.server.close)
-        self._store = Store(options.folder)
+        self._store = GuardedStore(options.folder)
         self._states, kept = self._store.states(), self._store.kept()
         self.scribe = Scribe(self._store, self.server.wake, self._books())
         stack.callback(self.scribe.close)
@@ -173,10 +148,7 @@ class Station:
             reach = {end: settings.wiring.controls(end) for end in ENDS}
         state = self._states.get(kind)
         wake, lessons = self.server.wake, partial(find_lesson, options.folder)
-        try:
-            self.work = Work(kind, settings, state, people, reach, options.speed, wake, lessons)
-        except (ValueError, msgspec.MsgspecError) as error:
-            raise self._store.damaged(error) from None
+        self.work = Work(kind, settings, state, people, reach, options.speed, wake, lessons)
         self._refusals = 0
 
     def _attend(self) -> None:
@@ -417,8 +389,8 @@ class Station:
     def _complete(self, view: says.View, at_home: bool) -> says.View:
         """Add what is this kiosk's own: its wiring, its disk and its technician."""
         panel, notices = self.panel, list(self.panel.notices if self.panel else [])
-        if self.scribe.fault:
-            notices.append(says.Notice(text("The register cannot be saved. Check the disk.")))
+        if words := self.scribe.notice:
+            notices.insert(0, says.Notice(words))
         assert view.setup
         view.setup = msgspec.structs.replace(
             view.setup,
