@@ -8,8 +8,9 @@ export PIP_QUIET := 1
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
 export PATH := $(PATH):$(HOME)/.cargo/bin
 
-.PHONY: run test lint prove prove-faults bench wheel-test image test-image pictures sounds
-.PHONY: run-packages test-packages lint-packages image-packages qemu-packages
+.PHONY: run commands test lint prove prove-faults bench wheel-test image test-image test-link
+.PHONY: soak fuzz screenshots sounds
+.PHONY: run-packages link-packages test-packages lint-packages image-packages qemu-packages
 
 ## Start the kiosk. Pass options like this: make run ARGS=--demo
 run: .venv/built
@@ -43,6 +44,10 @@ prove-faults: .venv/built
 bench: .venv/tools test-packages
 	$(BIN)/python -m tests.bench $(ARGS)
 
+## Work 200 trains along a line in network namespaces, through partitions, loss and kills.
+test-link: .venv/tools test-packages link-packages
+	$(AS_ROOT) unshare --net --mount $(BIN)/python -B -m tests.link.trial $(ARGS)
+
 ## Install a wheel, and then the last commit by its URL, and run each away from the checkout.
 wheel-test: .venv/tools test-packages
 	$(BIN)/pytest tests/end_to_end/installed.py
@@ -66,7 +71,7 @@ sounds: .venv/built
 run-packages:
 	@.ci/system-packages run $(if $(ON_A_PI),pi)
 
-test-packages lint-packages image-packages qemu-packages:
+test-packages link-packages lint-packages image-packages qemu-packages:
 	@.ci/system-packages $(@:-packages=)
 
 .venv/built: pyproject.toml $(RUST) | run-packages

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import structlog
 
-from tests.bench import beats, core, edges, records, window
+from tests.bench import beats, core, edges, link, records, window
 
-GROUPS = {it.__name__.split(".")[-1]: it.rows for it in (edges, beats, core, records, window)}
+GROUPS = {it.__name__.split(".")[-1]: it.rows for it in (edges, beats, core, records, window, link)}
 
 structlog.configure(logger_factory=structlog.ReturnLoggerFactory())
 print("| Measure | Line Clear | Baseline | Target | |\n|---|---|---|---|---|")
