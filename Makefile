@@ -16,6 +16,9 @@ export PATH := $(PATH):$(HOME)/.cargo/bin
 run: .venv/built
 	$(BIN)/lineclear run $(ARGS)
 
+## Set up .venv/bin/lineclear, and start nothing.
+commands: .venv/built
+
 test: .venv/tools test-packages
 	cargo test --locked -p lineclear-core
 	$(BIN)/pytest -n 2 --dist worksteal
@@ -62,8 +65,17 @@ test-image: .venv/tools image-packages qemu-packages
 	$(AS_ROOT) $(BIN)/python -B -m pytest -p no:cacheprovider -v -rP -n 2 --dist loadfile \
 		tests/images/booted $(ARGS)
 
-pictures: .venv/tools test-packages
-	$(BIN)/python -m tests.pictures
+## Kill it, fill its disk, paw its screen and leave it running. ARGS may name some trials.
+soak: .venv/tools test-packages
+	$(AS_ROOT) $(BIN)/python -B -m tests.soak $(ARGS)
+
+## Feed each of our parsers mangled input for a few minutes. ARGS may name some.
+fuzz: .venv/tools
+	$(BIN)/python -m tests.fuzz $(ARGS)
+
+## Photograph every screen, in each language and at each size, and renew the docs' pictures.
+screenshots: .venv/tools test-packages
+	$(BIN)/python -m tests.screenshots $(ARGS)
 
 sounds: .venv/built
 	$(BIN)/python -m drivers.synthesise
