@@ -67,6 +67,10 @@ class Paper:
         """How much room these words take."""
         return sum(width for _, _, width in self._runs(words, face, size))
 
+    def fit(self, words: str, face: Face, size: float, room: float) -> float:
+        """This size, or a smaller one at which the words fit."""
+        return min(size, size * room / (self.width(words, face, size) or 1))
+
     def write(
         self,
         place: tuple[float, float],
@@ -101,8 +105,19 @@ class Paper:
         for word in words.split():
             if lines and self.width(f"{lines[-1]} {word}", face, size) <= room:
                 lines[-1] += f" {word}"
-            else:
+            elif self.width(word, face, size) <= room:
                 lines.append(word)
+            else:
+                lines += self._break_word(word, face, size, room)
+        return lines
+
+    def _break_word(self, word: str, face: Face, size: float, room: float) -> list[str]:
+        lines: list[str] = []
+        for syllable in fonts.syllables(word):
+            if lines and self.width(lines[-1] + syllable, face, size) <= room:
+                lines[-1] += syllable
+            else:
+                lines.append(syllable)
         return lines
 
     def rule(

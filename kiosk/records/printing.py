@@ -1,12 +1,13 @@
 """The register as its ruled book, results as a mark sheet, and forms two to a page."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import accumulate, groupby, pairwise
 
+from kiosk.fonts import Face
 from kiosk.language import Text, text
 from kiosk.records.export import Volumes
 from kiosk.records.forms import FORMS, Form, field_of
-from kiosk.records.paper import BLACK, BLUE, GREEN, HEIGHT, MARGIN, RED, WIDTH, Paper
+from kiosk.records.paper import BLACK, BLUE, GREEN, HEIGHT, MARGIN, RED, WIDTH, Colour, Paper
 from kiosk.records.register import HEADINGS, INSTRUMENTS, Row, book_date, columns
 from kiosk.records.results import MODES
 from kiosk.records.tables import WAYS, Request, cell, fault_lines
@@ -22,16 +23,30 @@ class _Book:
     def __init__(self, request: Request, title: Text, volumes: Volumes) -> None:
         self._say, self._title = request.say, request.say(title)
         self.paper = Paper(self._title, volumes)
-        self.open("", {})
+        self.open("", [])
 
-    def open(self, heading: str, widths: dict[str, float]) -> None:
+    def open(self, heading: str, columns: Sequence[tuple[Text, float]]) -> None:
         """The next line starts a page with these columns, stretched to fit."""
-        stretch = (_RIGHT - MARGIN) / (sum(widths.values()) or 1)
-        self.edges = [*accumulate((it * stretch for it in widths.values()), initial=float(MARGIN))]
-        self._heading, self._names, self._y = heading, list(widths), float(HEIGHT)
+        widths = [width for _, width in columns]
+        stretch = (_RIGHT - MARGIN) / (sum(widths) or 1)
+        self.edges = [*accumulate((it * stretch for it in widths), initial=float(MARGIN))]
+        self._heading, self._y = heading, float(HEIGHT)
+        self._names = [self._say(name) for name, _ in columns]
 
-    def middle(self, column: int) -> float:
-        return (self.edges[column] + self.edges[column + 1]) / 2
+    def box(
+        self,
+        column: int,
+        y: float,
+        words: str,
+        colour: Colour,
+        size: float = 10,
+        face: Face = "hand",
+        struck: bool = False,
+    ) -> None:
+        """Write in the middle of a column, smaller if need be."""
+        left, right = self.edges[column : column + 2]
+        size = self.paper.fit(words, face, size, right - left - 2)
+        self.paper.write(((left + right) / 2, y), words, size, face, colour, 0.5, struck)
 
     def line(self, height: int, ruled: Iterable[int]) -> float:
         """Rule a line with room for this many of writing, and give the middle of the first."""
@@ -53,7 +68,7 @@ class _Book:
         paper.write((WIDTH / 2, 15), self._title, 16, "serif", align=0.5)
         paper.write((WIDTH / 2, 23), self._heading, 11, align=0.5)
         for column, name in enumerate(self._names):
-            paper.write((self.middle(column), _TOP - 4), name, 8.5, "serif", align=0.5)
+            self.box(column, _TOP - 4, name, BLACK, 8.5, "serif")
         for y in (_TOP - 8, _TOP):
             paper.rule((MARGIN, y), (_RIGHT, y), BLACK, 0.35)
         warning = text("Line Clear is a training demonstrator. This is not a railway record.")
@@ -63,7 +78,7 @@ class _Book:
 
     def close(self) -> None:
         if not self.paper.pages:
-            self.open(self._say(text("Nothing was written on these dates.")), {})
+            self.open(self._say(text("Nothing was written on these dates.")), [])
             self._turn()
         self.paper.bind()
 
@@ -72,10 +87,10 @@ def print_register(request: Request, volumes: Volumes) -> None:
     """Each station's book in turn."""
     book, say = _Book(request, text("TRAIN SIGNAL REGISTER"), volumes), request.say
     for (kind, _, station), rows in groupby(request.rows(), lambda it: (*it[0], it[1].station)):
-        widths = {say(text("Date")): 24.0, say(text("Going or coming")): 30}
-        widths |= {say(HEADINGS[it]): 32 if it == "out" else 22 for it in columns(has_tokens(kind))}
+        widths = [(text("Date"), 24), (text("Going or coming"), 30)]
+        widths += [(HEADINGS[it], 32 if it == "out" else 22) for it in columns(has_tokens(kind))]
         heading = text("Station {station} · {kind}", station=station, kind=INSTRUMENTS[kind])
-        book.open(say(heading), widths | {say(text("By")): 52})
+        book.open(say(heading), [*widths, (text("By"), 52)])
         for _, row in rows:
             if row.remarks:
                 _print_remark(request, book, row)
@@ -85,16 +100,16 @@ def print_register(request: Request, volumes: Volumes) -> None:
 
 
 def _print_train(request: Request, book: _Book, row: Row, tokens: bool) -> None:
-    ink, write = RED if row.red else BLUE, book.paper.write
+    ink = RED if row.red else BLUE
     corrections = min(8, max(map(len, row.struck.values()), default=0))
     y = book.line(1 + corrections, range(len(book.edges)))
     words = [book_date(row.day), request.say(WAYS.get(row.direction or ""))]
     for index, it in enumerate([*words, *(cell(request, row, it) for it in columns(tokens))]):
-        write((book.middle(index), y), it, colour=ink, align=0.5)
+        book.box(index, y, it, ink)
     # A correction stands above what it corrects.
     for index, column in enumerate(columns(tokens), start=2):
         for below, it in enumerate(row.struck.get(column, [])[::-1][:corrections], start=1):
-            write((book.middle(index), y + below * _LINE), it, 9, "hand", ink, 0.5, struck=True)
+            book.box(index, y + below * _LINE, it, ink, 9, struck=True)
     _sign(book, y, row)
 
 
@@ -107,7 +122,7 @@ def _print_remark(request: Request, book: _Book, row: Row) -> None:
         for line in paper.wrap(at + request.say(it), "hand", 10, book.edges[last] - left - 2)
     ]
     y = book.line(len(lines), (0, 1, last, last + 1))
-    paper.write((book.middle(0), y), book_date(row.day), colour=RED, align=0.5)
+    book.box(0, y, book_date(row.day), RED)
     for index, (line, struck) in enumerate(lines):
         paper.write((left, y + index * _LINE), line, colour=RED, struck=struck)
     _sign(book, y, row)
@@ -116,25 +131,19 @@ def _print_remark(request: Request, book: _Book, row: Row) -> None:
 
 
 def _sign(book: _Book, y: float, row: Row) -> None:
-    if row.by:
-        room, column = book.edges[-1] - book.edges[-2] - 2, len(book.edges) - 2
-        size = min(10, 10 * room / book.paper.width(row.by, "hand", 10))
-        book.paper.write(
-            (book.middle(column), y), row.by, size, "hand", RED if row.red else BLUE, 0.5
-        )
+    book.box(len(book.edges) - 2, y, row.by, RED if row.red else BLUE)
 
 
 def print_results(request: Request, volumes: Volumes) -> None:
     """A line for each result, and its faults under it."""
     book, say = _Book(request, text("RESULTS OF LESSONS"), volumes), request.say
-    headings = text("Date"), text("Trainee"), text("Lesson"), text("Mode"), text("Score")
-    names = [say(it) for it in (*headings, text("Result"))]
-    book.open("", dict(zip(names, (34, 56, 96, 22, 16, 42), strict=True)))
+    whose = [(text("Date"), 32), (text("Trainee"), 52), (text("Station"), 16), (text("Lesson"), 92)]
+    book.open("", [*whose, (text("Mode"), 22), (text("Score"), 14), (text("Result"), 40)])
     paper, edges = book.paper, book.edges
     for it in request.results():
         words = (
             f"{book_date(it.time[:10])} {it.time[11:16]}",
-            " · ".join(filter(None, (it.trainee, it.station))),
+            *(it.trainee, it.station),
             *(f"{say(it.title)} ({say(INSTRUMENTS[it.instrument])})", say(MODES[it.mode])),
             *("" if it.mode == "watch" else str(it.score), say(it.verdict)),
         )
@@ -169,7 +178,8 @@ def _print_form(request: Request, paper: Paper, form: Form, left: float) -> None
         paper.rule(start, end, ink, 0.5)
     paper.write((left + 5, 20), say(blank.heading), 11, "serif", ink)
     paper.write((right - 5, 20), say(text("No. {n}", n=form.serial)), 11, "serif", ink, 1)
-    paper.write((middle, 31), say(blank.title), 14, "serif", ink, 0.5)
+    size = paper.fit(title := say(blank.title), "serif", 14, right - left - 10)
+    paper.write((middle, 31), title, size, "serif", ink, 0.5)
     place = f"{say(form.place)} · {book_date(form.time[:10])} · {form.time[11:16]}"
     paper.write((middle, 41), place, 10, "sans", ink, 0.5)
     y, signed = 57.0, [(say(text("By")), form.by)] * bool(form.by)
