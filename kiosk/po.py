@@ -27,10 +27,20 @@ class Entry(NamedTuple):
 
 def entries(path: Path) -> Iterator[Entry]:
     """Each entry in the file. The first has no English, and holds the headers."""
+    return _parse(path, read_text(path).split("\n"))
+
+
+def retired(path: Path) -> Iterator[Entry]:
+    """The entries that are kept as `#~` comments, since their sentences have gone."""
+    lines = read_text(path).split("\n")
+    return _parse(path, [it[2:] if it.startswith("#~ ") else "" for it in lines])
+
+
+def _parse(path: Path, lines: list[str]) -> Iterator[Entry]:
     parts: list[str] = []
     comments: list[str] = []
     start = 0
-    for number, line in enumerate([*read_text(path).split("\n"), "#"], start=1):
+    for number, line in enumerate([*lines, "#"], start=1):
         if not (line := line.strip()):
             continue
         found = _LINE.fullmatch(line)

@@ -53,9 +53,9 @@ def _gaps(words: str) -> tuple[set[str], bool]:
 
 def update(path: Path, sentences: Sentences) -> None:
     """Give it an entry for each sentence. A translation that is no longer used goes to the end,
-    as a comment, where it stays until the next update for a changed sentence to be based on."""
+    as a comment, for a changed sentence to be based on. It comes back if its sentence does."""
     old: dict[str, po.Entry] = {}
-    for entry in po.entries(path) if path.exists() else ():
+    for entry in (*po.retired(path), *po.entries(path)) if path.exists() else ():
         if entry.english not in old or entry.translation:
             old[entry.english] = entry
     headers = {"Language": path.stem, "X-Native-Name": "", "Last-Translator": ""}

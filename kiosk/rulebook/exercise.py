@@ -18,6 +18,7 @@ from kiosk.rulebook.clerk import COUNTERS, Calendar, Clerk, Ledger
 from kiosk.rulebook.guide import RECOVERY, Guide, recovery
 from kiosk.rulebook.library import FIRST_TRAIN, first_train, procedures
 from kiosk.rulebook.listener import Listener, Rang
+from kiosk.rulebook.names import station_name
 from kiosk.rulebook.procedure import Duty, Procedure, Say
 from kiosk.rulebook.robot import Robot
 from kiosk.rulebook.telephone import Call, Conversation, Telephone
@@ -245,7 +246,7 @@ class Exercise:
         self._saved.next_task = self._rest_ends_ms = None
         self.talk.hang_up()
         if procedure.sender != sender:
-            station = self.route.name(sender)
+            station = station_name(self.route, sender)
             self.guide.slip = text(
                 "{station} has no token left, so it must receive.", station=station
             )

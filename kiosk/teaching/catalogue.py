@@ -13,6 +13,7 @@ from kiosk.language import Text, text
 from kiosk.rulebook.building import build
 from kiosk.rulebook.library import shipped
 from kiosk.rulebook.mishaps import with_failure
+from kiosk.rulebook.names import station_name
 from kiosk.rulebook.procedure import Duty, Procedure
 from kiosk.rulebook.sources import Source, Written, part, read_sources, turned
 from kiosk.tomlfile import Document
@@ -48,7 +49,8 @@ class Lesson:
 
     def brief(self, route: Route, sender: str) -> Text:
         """What it is about, with this end in the part of X."""
-        return text(self.source.brief, here=route.name(sender), there=route.name(far(sender)))
+        here, there = station_name(route, sender), station_name(route, far(sender))
+        return text(self.source.brief, here=here, there=there)
 
     def parts(self) -> list[str]:
         """The ends of its file that have something to do, and so can be taken."""
