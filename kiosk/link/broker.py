@@ -102,6 +102,8 @@ class Broker:
         if trouble != was or not self._has_tried.is_set():
             if trouble and not self._closing.is_set():
                 log.info("no broker", reason=trouble.render())
+            elif was and self.joins > 1 and not trouble:
+                log.info("the broker is back")
             self._on_change()
         self._has_tried.set()
 

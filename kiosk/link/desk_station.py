@@ -11,8 +11,8 @@ from kiosk.language import text
 from kiosk.link.desk import RESEND_S, Desk, Pending
 from kiosk.link.line import Stretch
 from kiosk.link.login import Login
+from kiosk.records.guarded import GuardedStore
 from kiosk.records.scribe import Scribe
-from kiosk.records.store import Store
 from kiosk.station import protocol as says
 from kiosk.station.server import Server
 from kiosk.station.station import Options
@@ -27,7 +27,7 @@ class DeskStation:
     def __init__(self, options: Options, login: Login) -> None:
         with contextlib.ExitStack() as stack:
             self.server = stack.enter_context(contextlib.closing(Server(options.folder)))
-            store = Store(options.folder)
+            store = GuardedStore(options.folder)
             kept = store.kept()
             self._scribe = stack.enter_context(
                 contextlib.closing(Scribe(store, self.server.wake, []))

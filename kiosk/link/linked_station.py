@@ -2,8 +2,6 @@
 
 import contextlib
 
-import msgspec
-
 from kiosk.language import Text, text
 from kiosk.link.cabinet import fit_to_line
 from kiosk.link.exchange import Exchange
@@ -45,10 +43,7 @@ class LinkedStation(Station):
         is_blind = wiring.inputs and not options.has_screen
         reach = {end: wiring.controls(end) for end in "XY"} if is_blind else {}
         kiosk = self._login, self._settings, options, self._store, self.scribe, self.server.wake
-        try:
-            self.exchange = Exchange(*kiosk, reach, self._condition)
-        except (ValueError, msgspec.MsgspecError) as error:
-            raise self._store.damaged(error) from None
+        self.exchange = Exchange(*kiosk, reach, self._condition)
         stack.callback(self.exchange.close)
         posts = self._posts = self.exchange.posts
         self._glances = dict(self.exchange.glances)

@@ -1,11 +1,14 @@
 """Two or three real stations, and a real broker."""
 
+import sqlite3
 import time
+from contextlib import closing
 from dataclasses import replace
 
 import msgspec
 
 from kiosk.link import attendance
+from kiosk.records.store import FILE_NAME
 from kiosk.station.protocol import Act, Ask, GiveFault, Open, Sit, StartTrain, Turn, Unlock
 from tests.link.person import Person
 from tests.station.rig import wired
@@ -105,6 +108,21 @@ def test_either_kiosk_may_restart_in_the_middle_of_a_train(railway):
     line.until(lambda: len(through(far, "Y")) == 2 and near.exercise.is_idle)
     assert book(far, "Y") == book(near, "Y")
     assert {it.ink for it in far.records()} == {"blue"}
+
+
+def test_an_owner_whose_saved_section_is_damaged_links_again_and_both_registers_say_so(railway):
+    line = railway()
+    near, far = line.start_all(speed=60)
+    instruct(near, StartTrain("X"))
+    line.until(lambda: far.view.shown["X"]["stage"] == "clear")
+    line.stop(near)
+    with closing(sqlite3.connect(near.folder / FILE_NAME)) as db, db:
+        db.execute("UPDATE state SET section = '{'")
+    near = line.start("ANP", speed=60)
+    line.until(lambda: far.is_linked and far.view.shown["X"]["stage"] == "closed")
+    line.until(lambda: any(it.remark and "was lost" in it.remark.render() for it in far.records()))
+    instruct(near, StartTrain("Y"))
+    line.until(lambda: through(far, "Y") and book(far, "Y") == book(near, "Y"))
 
 
 def test_a_train_passes_from_section_to_section_and_its_token_does_not(railway):
