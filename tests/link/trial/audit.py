@@ -25,7 +25,10 @@ def danger(kind, shown):
 
 
 def _tokens(section):
-    return sorted(number for place in section.tokens().values() for number in place)
+    """Those in the instruments, those away for balancing, and the one that is out."""
+    out = int(section.indications()["section"].get("token-number", 0))
+    places = [*section.tokens().values(), section.tokens_away(), [out] * bool(out)]
+    return sorted(number for place in places for number in place)
 
 
 def _replay(store, stretch):
