@@ -1,5 +1,6 @@
 """Structured logs, on standard error so that they never mix with a command's output."""
 
+import io
 import json
 import logging
 import os
@@ -7,8 +8,9 @@ import re
 import socket
 import sys
 from collections.abc import MutableMapping
+from contextlib import suppress
 from importlib import import_module
-from typing import Any
+from typing import Any, TextIO, cast
 
 EventDict = MutableMapping[str, Any]
 
@@ -53,6 +55,17 @@ def _to_journal(_logger: object, _method: str, event: EventDict) -> EventDict:
     raise DropEvent
 
 
+class _Errors(io.TextIOBase):
+    """Standard error. A line that a full disk or a closed pipe refuses is dropped."""
+
+    def write(self, line: str) -> int:
+        left = line.encode(errors="backslashreplace")
+        with suppress(OSError):
+            while left:
+                left = left[os.write(sys.stderr.fileno(), left) :]
+        return len(line)
+
+
 def _import_structlog() -> None:
     """Finding `rich`, it takes twice as long, for coloured tracebacks that are never used here."""
     if "rich" not in sys.modules:
@@ -72,6 +85,7 @@ def start_logging() -> None:
     render: structlog.typing.Processor = structlog.processors.JSONRenderer()
     if sys.stderr.isatty():
         render = structlog.processors.LogfmtRenderer(key_order=["timestamp", "level", "event"])
+    logger = structlog.WriteLogger(cast(TextIO, _Errors()))
     structlog.configure(
         processors=[
             structlog.processors.add_log_level,
@@ -81,5 +95,5 @@ def start_logging() -> None:
             render,
         ],
         wrapper_class=structlog.make_filtering_bound_logger(level or logging.INFO),
-        logger_factory=lambda *_: structlog.WriteLogger(sys.stderr),
+        logger_factory=lambda *_: logger,
     )

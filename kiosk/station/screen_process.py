@@ -36,7 +36,8 @@ def video_driver() -> str:
 
 def screen_environment() -> dict[str, str]:
     """This process's own, with the driver and the card named."""
-    environment = os.environ | {"SDL_VIDEODRIVER": video_driver()}
+    # SDL would take SIGTERM for the closing of its window, and that stops the whole kiosk.
+    environment = os.environ | {"SDL_VIDEODRIVER": video_driver(), "SDL_NO_SIGNAL_HANDLERS": "1"}
     if (card := connected_card()) is not None:
         environment.setdefault("SDL_KMSDRM_DEVICE_INDEX", str(card))
     return environment

@@ -91,8 +91,7 @@ def serve_screen(places: Places) -> None:
 
     whole = replace(settings, display=replace(settings.display, fullscreen=True))
     *_, module, brief = screen_command(whole, places.data, os.getppid())
-    # The screen has nothing to put away, so SIGTERM may end it at once.
-    os.environ.update(screen_environment(), SDL_NO_SIGNAL_HANDLERS="1")
+    os.environ.update(screen_environment())
     sys.argv[1:] = [brief]
     runpy.run_module(module, run_name="__main__")
 

@@ -1,12 +1,16 @@
 import sqlite3
+import subprocess
 import time
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
 from kiosk.records import scribe
 from kiosk.records.store import FILE_NAME, Store
+from kiosk.station.client import StationClient
 from kiosk.teaching.tutor import Tutor
+from tests.end_to_end.kiosk import LINECLEAR
 from tests.station.rig import station
 
 
@@ -69,3 +73,13 @@ def test_a_permission_is_on_the_disk_before_it_is_on_the_screen(tmp_path, monkey
     with station(tmp_path, kind="neale-ball", demo=True, speed=100) as rig:
         rig.until(lambda: rig.view.shown["X"]["stage"] == "clear")
         assert alter(tmp_path, "SELECT 1 FROM register WHERE event = 'line-clear'")
+
+
+def test_a_log_that_cannot_be_written_stops_nothing(tmp_path):
+    command = [*LINECLEAR, "run", "--no-screen", "--data-dir", tmp_path]
+    with Path("/dev/full").open("w") as full, subprocess.Popen(command, stderr=full) as process:
+        client = StationClient(tmp_path)
+        while process.poll() is None and not client.view.setup:
+            client.poll(0.02)
+        process.terminate()
+    assert process.returncode == 0
