@@ -8,7 +8,7 @@ from kiosk.drills.steps import Do, Expect, Ring
 from kiosk.errors import FileError
 from kiosk.rulebook.duties import applies, read_duty
 from kiosk.rulebook.procedure import Duty, Hold, Say, Shunt, Step, Try
-from kiosk.rulebook.sources import Written
+from kiosk.rulebook.written import Written
 from kiosk.words import ENDS, Shown, far, vocabulary
 
 _BELL_FAULTS = {"wire-cut", "wire-contact", "bell-indistinct"}

@@ -7,7 +7,8 @@ from kiosk.errors import FileError, LineClearError
 from kiosk.rulebook.builder import Builder
 from kiosk.rulebook.mishaps import with_failure
 from kiosk.rulebook.procedure import Procedure, phase
-from kiosk.rulebook.sources import Source, Written
+from kiosk.rulebook.sources import Source
+from kiosk.rulebook.written import Written
 from kiosk.words import ENDS
 
 

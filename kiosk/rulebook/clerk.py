@@ -29,6 +29,11 @@ _CLOSINGS: dict[str, Event] = {
 }
 
 
+def local_time() -> datetime:
+    """The time on the wall."""
+    return datetime.now().astimezone()
+
+
 class Ledger(msgspec.Struct):
     """Where the clerk has got to in the book."""
 

@@ -4,8 +4,8 @@ from kiosk.drills.steps import Attempt, Do, Start, parse_code, parse_step
 from kiosk.errors import FileError, WordError, pick
 from kiosk.records.forms import FORMS, TICKETS
 from kiosk.rulebook.procedure import MEDIA, Duty, Say, Shunt, Step, Try
-from kiosk.rulebook.sources import Written
 from kiosk.rulebook.traffic import SHUNT_LIMITS
+from kiosk.rulebook.written import Written
 from kiosk.words import ENDS, Shown, action, far
 
 _MIRROR = {"x": "Y", "y": "X", "trains-from-x": "trains-from-y", "trains-from-y": "trains-from-x"}

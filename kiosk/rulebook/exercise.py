@@ -5,53 +5,26 @@ applies each action that `tick` returns, and calls again at `deadline_ms`.
 """
 
 from collections.abc import Mapping, Set
-from datetime import datetime
-from typing import Self
-
-import msgspec
 
 from kiosk._core import Action, Outcome, Section
 from kiosk.drills.steps import Do
 from kiosk.language import Text, text
 from kiosk.rulebook.adviser import Advice, advise
-from kiosk.rulebook.clerk import COUNTERS, Calendar, Clerk, Ledger
-from kiosk.rulebook.guide import RECOVERY, Guide, recovery
-from kiosk.rulebook.library import FIRST_TRAIN, first_train, procedures
+from kiosk.rulebook.clerk import COUNTERS, Calendar, Clerk
+from kiosk.rulebook.clerk import local_time as local_time
+from kiosk.rulebook.guide import Guide
+from kiosk.rulebook.library import FIRST_TRAIN, RECOVERY, find
 from kiosk.rulebook.listener import Listener, Rang
 from kiosk.rulebook.names import station_name
 from kiosk.rulebook.procedure import Duty, Procedure, Say
 from kiosk.rulebook.robot import Robot
-from kiosk.rulebook.telephone import Call, Conversation, Telephone
-from kiosk.rulebook.traffic import Orders, Run, Traffic
+from kiosk.rulebook.saved import Saved as Saved
+from kiosk.rulebook.telephone import Call, Conversation
+from kiosk.rulebook.traffic import Orders, Run
 from kiosk.words import ENDS, Route, action, far
 
 REST_MS = 6000
 """The pause between the end of one procedure and the start of the next."""
-
-
-class Saved(msgspec.Struct):
-    """All that an exercise needs, beside its section, to go on after a restart."""
-
-    task: tuple[str, str] = ("", "X")
-    """The procedure's id, and its sending end."""
-    cursor: int = 0
-    next_task: tuple[str, str] | None = None
-    traffic: Traffic = msgspec.field(default_factory=Traffic)
-    telephone: Telephone = msgspec.field(default_factory=Telephone)
-    ledger: Ledger = msgspec.field(default_factory=Ledger)
-
-    def afresh(self) -> Self:
-        """What carries over to a new section: the places reached in the books."""
-        return type(self)(
-            traffic=Traffic(served=self.traffic.served),
-            telephone=Telephone(sheets=self.telephone.sheets),
-            ledger=msgspec.structs.replace(self.ledger, open_lines={}),
-        )
-
-
-def local_time() -> datetime:
-    """The time on the wall."""
-    return datetime.now().astimezone()
 
 
 class Exercise:
@@ -332,12 +305,4 @@ class Exercise:
         return end not in self.people or (end in self.reach and control not in self.reach[end])
 
     def _find(self, procedure_id: str, sender: str) -> Procedure:
-        """The procedure with this id, or else the one for sending a train."""
-        if procedure_id == RECOVERY:
-            return recovery(self.kind, sender)
-        if procedure_id == FIRST_TRAIN:
-            return first_train(self.kind, self.section.own_equipment, sender)
-        fitting = [
-            it for it in procedures(self.kind, self.section.own_equipment) if it.sender == sender
-        ]
-        return next((it for it in fitting if it.id == procedure_id), fitting[0])
+        return find(self.kind, self.section.own_equipment, procedure_id, sender)

@@ -8,14 +8,12 @@ from kiosk._core import Action, Section
 from kiosk.drills.steps import Do, Expect, Ring
 from kiosk.language import Text, text
 from kiosk.rulebook import names
-from kiosk.rulebook.library import procedures
+from kiosk.rulebook.library import RECOVERY, procedures, recovery
 from kiosk.rulebook.listener import Rang
 from kiosk.rulebook.procedure import Duty, Hold, Procedure
 from kiosk.rulebook.reasons import reason
 from kiosk.rulebook.remedy import remedy
 from kiosk.words import Shown, action, bell_button, buttons_down, far, trains_in_block
-
-RECOVERY = "recovery"
 
 
 class Guide:
@@ -183,10 +181,3 @@ class Guide:
             why, rule = reason(kind, found[1])
             return duty.but(step=found[0], coach="", why=why.words, rule=rule or duty.rule)
         return duty
-
-
-def recovery(kind: str, sender: str) -> Procedure:
-    """The way back from a state that no procedure knows. Its remedies do the tidying up."""
-    why = text("No rule lets a Station Master force a block instrument. Only a technician may.")
-    duty = Duty(Do(action(kind, "technician reset")), sender, why=why.words)
-    return Procedure(RECOVERY, sender, text("Block failure").words, "", "", (duty,))

@@ -3,12 +3,14 @@
 from dataclasses import replace
 from functools import cache
 
+from kiosk.drills.steps import Do
+from kiosk.language import text
 from kiosk.rulebook.building import build
-from kiosk.rulebook.procedure import Procedure
+from kiosk.rulebook.procedure import Duty, Procedure
 from kiosk.rulebook.sources import FOLDER, Source, read_sources
-from kiosk.words import ENDS
+from kiosk.words import ENDS, action
 
-FIRST_TRAIN = "first-train"
+FIRST_TRAIN, RECOVERY = "first-train", "recovery"
 
 
 @cache
@@ -30,3 +32,20 @@ def first_train(kind: str, equipment: str, sender: str) -> Procedure:
     """A newcomer's short way to send a train. It ends with the train on the line."""
     (source,) = (it for it in shipped("visit") if (it.kind, it.name) == (kind, FIRST_TRAIN))
     return build(replace(source, equipment=equipment), sender, detail=False)
+
+
+def recovery(kind: str, sender: str) -> Procedure:
+    """The way back from a state that no procedure knows. Its remedies do the tidying up."""
+    why = text("No rule lets a Station Master force a block instrument. Only a technician may.")
+    duty = Duty(Do(action(kind, "technician reset")), sender, why=why.words)
+    return Procedure(RECOVERY, sender, text("Block failure").words, "", "", (duty,))
+
+
+def find(kind: str, equipment: str, procedure_id: str, sender: str) -> Procedure:
+    """The procedure with this id, or else the one for sending a train."""
+    if procedure_id == RECOVERY:
+        return recovery(kind, sender)
+    if procedure_id == FIRST_TRAIN:
+        return first_train(kind, equipment, sender)
+    fitting = [it for it in procedures(kind, equipment) if it.sender == sender]
+    return next((it for it in fitting if it.id == procedure_id), fitting[0])

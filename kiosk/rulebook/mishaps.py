@@ -14,8 +14,9 @@ from kiosk.errors import LineClearError
 from kiosk.language import text
 from kiosk.rulebook.builder import Builder, play
 from kiosk.rulebook.procedure import Duty, Procedure, Say, Shunt, Try
-from kiosk.rulebook.sources import Handling, Written, handling, part, turned
-from kiosk.words import ENDS, Shown, action, far, trains_in_block
+from kiosk.rulebook.sources import Handling, handling
+from kiosk.rulebook.written import Written, part, turned
+from kiosk.words import ENDS, Shown, action, far, trains_from, trains_in_block
 
 _UNSEEN = {"stage", "phone"}
 _GIVE_UP_MS = 4000
@@ -149,7 +150,7 @@ class _Failure:
             arrivals = [move[-1] for by, move in moves if by == origin and "arrives" in move]
             if builder.shown[-1][origin]["stage"] == "arrived" and not arrivals:
                 self._write(self._part("arrival-message"), origin, origin)
-            while builder.shown[-1]["section"][f"trains-from-{origin.lower()}"] != "0":
+            while trains_from(builder.shown[-1], origin):
                 if not trains_in_block(builder.shown[-1], origin):
                     self._write(self._part("pass-ib-at-on"), origin, origin)
                 comes_back = arrivals[:1] == [origin] and builder.kind != "sge"

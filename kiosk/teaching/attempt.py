@@ -1,26 +1,25 @@
-"""One lesson from its first step to its result: its waits, trains, patience and coach."""
+"""One lesson from its first step to its result: its waits, and how it ends."""
 
 from collections.abc import Callable
 from dataclasses import astuple
-from itertools import takewhile
 
 from kiosk._core import Action, Outcome
 from kiosk.drills.steps import Do, Ring, Wait
-from kiosk.language import Text, text
+from kiosk.language import Text
 from kiosk.records.register import Column
 from kiosk.records.results import Result
-from kiosk.rulebook.adviser import Advice
 from kiosk.rulebook.exercise import Exercise
 from kiosk.rulebook.listener import Rang
-from kiosk.rulebook.names import station_name
 from kiosk.rulebook.procedure import Duty, Procedure, Say, Shunt
-from kiosk.rulebook.traffic import Orders
+from kiosk.teaching.catalogue import Lesson
 from kiosk.teaching.ending import STEP_MS, next_move, unplanned_ticket
-from kiosk.teaching.follower import Follower, Lapse
+from kiosk.teaching.follower import Follower
 from kiosk.teaching.grader import Grader
+from kiosk.teaching.leeway import Lapse
 from kiosk.teaching.marker import Marker
+from kiosk.teaching.prompter import Prompter
 from kiosk.teaching.sitting import Ending, Sitting
-from kiosk.words import ENDS, bell_button
+from kiosk.words import bell_button
 
 PATIENCE_MS = 100_000
 """In an exam, a step is missed once the trainee has touched nothing for this long."""
@@ -30,21 +29,22 @@ UNHEARD_MS, SKIPPABLE_MS = 1800, 30_000
 
 
 class Attempt:
-    """`keep` is given each result."""
+    """Everyday working that was given a fault has no `lesson`. `keep` is given each result."""
 
     def __init__(
         self,
         exercise: Exercise,
         sitting: Sitting,
+        lesson: Lesson | None,
         procedure: Procedure,
         cursor: int,
-        brief: Text,
-        closing: Text | None,
         keep: Callable[[Result], None],
     ) -> None:
-        self._exercise, self.sitting, self._brief = exercise, sitting, brief
+        self._exercise, self.sitting = exercise, sitting
         self._beat = -1, 0
         """The step at which a button was last worked, and when."""
+        brief = lesson.brief(exercise.route, sitting.sender) if lesson else sitting.title
+        closing = Text(lesson.source.done) if lesson and lesson.source.is_story else None
         self.marker = Marker(exercise, sitting)
         self.grader = Grader(exercise, sitting, self.marker, closing, keep)
         sitting.steps = len(procedure.duties)
@@ -53,7 +53,8 @@ class Attempt:
         self.guide = Follower(section, shown, procedure, cursor, sitting, self._lapsed)
         if not self._is_open or sitting.ending:
             self.guide.lost, self.guide.wanted = True, None
-        self._step, self._since_ms, self._hinted = cursor, section.now_ms, (-1, "")
+        self.prompter = Prompter(exercise, sitting, self.guide, brief)
+        self._step, self._since_ms = cursor, section.now_ms
 
     @property
     def _is_open(self) -> bool:
@@ -198,28 +199,6 @@ class Attempt:
             self.sitting.stage, self.guide.lost = "marked", True
             self.guide.settle()
 
-    def orders(self, recall: bool) -> Orders:
-        """Only the lesson's own trains run, and each only in the phase that has it move."""
-        guide, shown = self.guide, self._exercise.shown
-        procedure, duty = guide.procedure, guide.duty
-        if ending := self.sitting.ending:
-            return Orders({it[-1] for it in ending.steps if "departs" in it}, False, set())
-        ahead = procedure.duties[guide.cursor : procedure.phase_of(guide.cursor).stop]
-        wanted = {end for end in ENDS if shown[end]["stage"] != "closed"}
-        if duty and (duty.failed or duty.suspended):
-            failing = takewhile(
-                lambda it: it.failed or it.suspended, procedure.duties[guide.cursor :]
-            )
-            wanted = {it.sender for it in failing if it.movement == f"train departs {it.sender}"}
-            ahead = ahead[:1]
-        elif duty and not duty.is_boundary:
-            wanted.add(duty.sender)
-        # No signal holds back a train that overruns, so only its place in the lesson can.
-        moves = {
-            it.movement or "" for it in ahead if it is duty or "overruns" not in (it.movement or "")
-        }
-        return Orders(wanted if procedure.has_train else set(), recall, moves)
-
     def give_up_step(self) -> bool:
         """The trainee leaves this step undone. Says whether the robot need not do it either."""
         guide = self.guide
@@ -237,41 +216,12 @@ class Attempt:
         return False
 
     def hint(self, end: str) -> None:
-        """In practice, coach this one step."""
-        if self.sitting.mode == "practice" and self._hinted != (self.guide.cursor, end):
-            self._hinted = self.guide.cursor, end
-            self.sitting.at(end).hints += 1
+        """In practice, coach this one step, and wait for it afresh."""
+        self.prompter.hint(end)
+        if self.sitting.mode == "practice":
             self.be_patient()
 
     def write(self, end: str, line: int, column: Column, digits: str) -> None:
         """Write in one column of an exam's register."""
         if self._is_open and self.grader.write(end, line, column, digits):
             self.be_patient()
-
-    def advice(self, end: str, coached: Advice) -> Advice:
-        """The coach's line, with as much left out as the mode asks."""
-        sitting, guide = self.sitting, self.guide
-        if sitting.stage == "writing":
-            why = text("Pick a column, type it in, and touch Write. Writing again corrects it.")
-            return Advice(words=text("Finish the register, and hand it in."), why=why)
-        if sitting.ending:
-            stopped = self._exercise.shown["section"]["conflict"] == "yes"
-            words = text("Two trains are on one line. Here they are stopped short.")
-            return Advice(
-                words=words if stopped else text("Watch the line."), why=sitting.ending.words
-            )
-        if guide.wanted is None:
-            return Advice(words=text("That is the end of the lesson."))
-        if not sitting.unaided or self._hinted == (guide.cursor, end) or guide.wanted.staged:
-            return coached
-        here = station_name(self._exercise.route, end)
-        words = text("You are the Station Master at {here}.", here=here)
-        for index, duty in enumerate(guide.procedure.duties[guide.cursor :], start=guide.cursor):
-            if not guide.is_optional(index):
-                if duty.cue and duty.end in (end, None) and not isinstance(duty.step, Say):
-                    words = self._exercise.talk.facts(duty).fill(duty.cue)
-                break
-        slip = coached.slip if sitting.mode == "practice" else None
-        # A paper that has just been made out is in the hand, and needs no looking for.
-        glow = tuple(it for it in coached.glow if it.endswith(" ticket"))
-        return Advice(words=words, why=self._brief, slip=slip, glow=glow, yours=coached.yours)

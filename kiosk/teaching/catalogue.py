@@ -3,7 +3,7 @@
 import random
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 from kiosk._core import KINDS
@@ -15,7 +15,8 @@ from kiosk.rulebook.library import shipped
 from kiosk.rulebook.mishaps import with_failure
 from kiosk.rulebook.names import station_name
 from kiosk.rulebook.procedure import Duty, Procedure
-from kiosk.rulebook.sources import Source, Written, part, read_sources, turned
+from kiosk.rulebook.sources import Source, read_sources
+from kiosk.rulebook.written import Written, part, turned
 from kiosk.tomlfile import Document
 from kiosk.words import ENDS, Route, action, far, vocabulary
 
@@ -54,19 +55,14 @@ class Lesson:
 
     def parts(self) -> list[str]:
         """The ends of its file that have something to do, and so can be taken."""
-        duties = build(self.source, "X", True).duties
-        own = {it.end for it in duties if not (it.optional or it.staged)}
-        return [end for end in ENDS if end in own]
+        return list(_parts(self.source))
 
     def build(self, sender: str, seed: int = 1) -> Procedure:
         """Its steps, with this end in the part of X. Only a shift heeds the seed."""
-        steps = self._shift(seed) if self.is_shift else None
-        procedure = replace(build(self.source, sender, True, steps), id=self.id)
-        return (
-            _with_a_fault(procedure, self.source.kind, seed)
-            if self.shift == _TROUBLED
-            else procedure
-        )
+        if not self.is_shift:
+            return replace(_built(self.source, sender), id=self.id)
+        shift = replace(build(self.source, sender, True, self._shift(seed)), id=self.id)
+        return _with_a_fault(shift, self.source.kind, seed) if self.shift == _TROUBLED else shift
 
     def _shift(self, seed: int) -> list[Written]:
         steps, source = list[Written](), self.source
@@ -77,6 +73,17 @@ class Lesson:
             wait = Written(source.path, None, f"wait {gap_s}s", source.rules[0], blank)
             steps += [turned(step, coming, coming) for step in (wait, *whole)]
         return steps
+
+
+@lru_cache(maxsize=4)
+def _built(source: Source, sender: str) -> Procedure:
+    return build(source, sender, True)
+
+
+@lru_cache(maxsize=len(KINDS) * MOST_OWN_FILES)
+def _parts(source: Source) -> tuple[str, ...]:
+    own = {it.end for it in _built(source, "X").duties if not (it.optional or it.staged)}
+    return tuple(end for end in ENDS if end in own)
 
 
 def _with_a_fault(shift: Procedure, kind: str, seed: int) -> Procedure:

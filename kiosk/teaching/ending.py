@@ -3,7 +3,7 @@
 from kiosk._core import Action
 from kiosk.language import Text, text
 from kiosk.teaching.sitting import Ending
-from kiosk.words import Shown, action, far
+from kiosk.words import Shown, action, far, trains_from
 
 STEP_MS, LOOK_MS = 3000, 8000
 
@@ -12,7 +12,7 @@ def unplanned_ticket(end: str, shown: Shown, single_line: bool, now_ms: int) -> 
     """A ticket has been handed over with no Line Clear for it."""
     lines = [end, far(end)] if single_line else [end]
     words: Text = text("A train was sent on paper with no Line Clear for it.")
-    if any(shown["section"][f"trains-from-{it.lower()}"] != "0" for it in lines):
+    if any(trains_from(shown, it) for it in lines):
         words = text("A ticket sent a second train on to an occupied line. On paper nothing locks.")
     return Ending([f"train departs {end}"], words, "14.13", now_ms + STEP_MS)
 

@@ -1,45 +1,17 @@
-"""Follows a trainee through one lesson, in any order that the book allows, and reports the rest.
-
-Steps that leave the instruments in the same phase may change places, with these limits. Nothing
-passes a bell signal other than Call attention, a handle, a token or a train. Call attention may be
-rung at any time, and serves the next signal that needs it.
-"""
+"""Follows a trainee through one lesson, in any order that `leeway` allows, and reports the rest."""
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from kiosk._core import Action, Section
 from kiosk.drills.steps import Do, Ring
 from kiosk.rulebook.guide import Guide
 from kiosk.rulebook.listener import Rang
 from kiosk.rulebook.procedure import FAILED, Duty, Hold, Procedure, Say, Try, phase
+from kiosk.teaching.leeway import Lapse, answer_to, is_call, is_chore, is_code, is_light
 from kiosk.teaching.sitting import Sitting
 from kiosk.words import Shown, bell_button, far
-
-
-class Lapse(NamedTuple):
-    """Something amiss at a step. `code` is what was rung, and `end` who rang it."""
-
-    kind: Literal["missed", "wrong-code", "stray-code", "let-go"]
-    at: int
-    duty: Duty
-    code: str = ""
-    end: str = ""
-
-
-def _is_call(duty: Duty) -> bool:
-    return isinstance(duty.step, Ring) and duty.step.code == "1" and not duty.step.held
-
-
-def _is_chore(duty: Duty) -> bool:
-    """Whether it may be done at any time. The marker watches the levers for itself."""
-    match duty.step:
-        case Do(words=[_, "turn", "lss-lever" | "home-lever", "normal"] | [_, _, "sm-key"]):
-            return True
-        case Do(words=[_, "press" | "release", *_]):
-            return True
-    return False
 
 
 class Follower(Guide):
@@ -125,29 +97,21 @@ class Follower(Guide):
         if rang.code == "1" and rang.end in (aside and aside.end, turning):
             return
         duties, trail = self.procedure.duties, self._trail
-        owed = [i for i in trail.owed if duties[i].end == rang.end and not _is_call(duties[i])]
-        if paid := [i for i in owed if self._is_code(duties[i], rang)]:
+        owed = [i for i in trail.owed if duties[i].end == rang.end and not is_call(duties[i])]
+        if paid := [i for i in owed if is_code(duties[i], rang)]:
             trail.owed.remove(paid[0])
         elif (index := self._find(rang)) is not None:
             self._take(index, rang)
         elif rang.end in self._sitting.marked:
             self._not_due(rang, owed)
 
-    @staticmethod
-    def _is_code(duty: Duty, rang: Rang) -> bool:
-        ring = duty.step
-        return (
-            isinstance(ring, Ring) and ring.end == rang.end and rang.code in (ring.code, duty.also)
-        )
-
     def _find(self, rang: Rang) -> int | None:
         free = self._sitting.unaided and rang.end in self._sitting.marked and rang.code != "1"
         is_up = self._shown[rang.end][bell_button(self._section.kind)] == "up"
         for index, duty in enumerate(self.procedure.duties[self.cursor :], start=self.cursor):
-            if self._is_code(duty, rang) and (rang.code != "1" or _is_call(duty) or not is_up):
+            if is_code(duty, rang) and (rang.code != "1" or is_call(duty) or not is_up):
                 return index
-            light = isinstance(duty.step, Say | Try) or _is_call(duty) or _is_chore(duty)
-            if not (self.is_optional(index) or (free and light and not duty.failed)):
+            if not (self.is_optional(index) or (free and is_light(duty))):
                 break
         return None
 
@@ -163,15 +127,11 @@ class Follower(Guide):
 
     def _answer_with(self, index: int, code: str) -> None:
         duties = list(self.procedure.duties)
-        if (at := self._answer_to(index)) is not None and isinstance(ring := duties[at].step, Ring):
+        if (at := answer_to(self.procedure, index)) is not None and isinstance(
+            ring := duties[at].step, Ring
+        ):
             duties[at] = duties[at].but(step=replace(ring, code=code))
             self.procedure = replace(self.procedure, duties=tuple(duties))
-
-    def _answer_to(self, index: int) -> int | None:
-        duties = self.procedure.duties
-        rings = (i for i in range(index + 1, len(duties)) if isinstance(duties[i].step, Ring))
-        after = next(rings, None)
-        return after if after is not None and duties[after].answers else None
 
     def _not_due(self, rang: Rang, owed: list[int]) -> None:
         duties, duty, trail = self.procedure.duties, self.duty, self._trail
@@ -204,7 +164,7 @@ class Follower(Guide):
         duties, duty, trail = self.procedure.duties, self.duty, self._trail
         if duty is None or duty.holds or duty.end == far(end) or duty.failed:
             return
-        late = [i for i in trail.owed if duties[i].end == end and _is_call(duties[i])]
+        late = [i for i in trail.owed if duties[i].end == end and is_call(duties[i])]
         trail.owed, trail.called = [i for i in trail.owed if i not in late], not late
         self._aside = Duty(Ring(far(end), "1"), duty.sender, "14.05")
 
@@ -213,12 +173,12 @@ class Follower(Guide):
         trail, answers = self._trail, set[int | None]()
         for index, duty in enumerate(self.procedure.duties[self.cursor : stop], start=self.cursor):
             if isinstance(duty.step, Ring) and index not in trail.done:
-                answers.add(self._answer_to(index))
+                answers.add(answer_to(self.procedure, index))
             if duty.end not in self._sitting.marked or self.is_optional(index) or duty.staged:
                 continue
-            if index in trail.done or index in answers or _is_chore(duty):
+            if index in trail.done or index in answers or is_chore(duty):
                 continue
-            if _is_call(duty) and trail.called and not duty.answers:
+            if is_call(duty) and trail.called and not duty.answers:
                 trail.called = False
             elif isinstance(duty.step, Ring):
                 trail.owed.append(index)
@@ -267,15 +227,10 @@ class Follower(Guide):
         trail = self._trail
         if self.lost:
             return False
-        if (
-            _is_call(duty)
-            and trail.called
-            and not duty.answers
-            and duty.end in self._sitting.marked
-        ):
-            trail.called, answer = False, self._answer_to(self.cursor)
+        if is_call(duty) and trail.called and not duty.answers and duty.end in self._sitting.marked:
+            trail.called, answer = False, answer_to(self.procedure, self.cursor)
             trail.done += [self.cursor, *([] if answer is None else [answer])]
-        if isinstance(duty.step, Try) or _is_call(duty):
+        if isinstance(duty.step, Try) or is_call(duty):
             return self.cursor in trail.done
         return super()._is_done(duty)
 

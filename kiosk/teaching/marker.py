@@ -13,7 +13,8 @@ from kiosk.rulebook.names import beats
 from kiosk.rulebook.procedure import Duty, Say
 from kiosk.rulebook.reasons import reason
 from kiosk.teaching import faults
-from kiosk.teaching.follower import Follower, Lapse
+from kiosk.teaching.follower import Follower
+from kiosk.teaching.leeway import Lapse
 from kiosk.teaching.sitting import Sitting
 from kiosk.words import Shown, far
 

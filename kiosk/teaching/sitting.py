@@ -1,12 +1,13 @@
 """One attempt at a lesson, as it is kept across a restart."""
 
-from typing import Literal
+from typing import Literal, Self
 
 import msgspec
 
-from kiosk.language import Text
+from kiosk.language import Text, text
 from kiosk.records.register import Entry
 from kiosk.records.results import Fault, Mode, Moment, Result
+from kiosk.rulebook.procedure import Procedure
 from kiosk.words import ENDS, far
 
 Stage = Literal["tidying", "working", "writing", "marked"]
@@ -76,6 +77,15 @@ class Sitting(Candidate):
     given: list[tuple[int, str]] = []
     """The instructor's faults, each with the step at which it came."""
     ending: Ending | None = None
+
+    @classmethod
+    def of_everyday(cls, kind: str, procedure: Procedure, end: str, partnered: bool) -> Self:
+        """Everyday working, as a coached lesson for whoever is at this end."""
+        title = Text(procedure.title) if procedure.title else text("Block failure")
+        mode: Mode = "coached" if end else "watch"
+        leads, partner = procedure.sender == (end or "X"), Candidate() if partnered else None
+        name = f"{kind}-{procedure.id}"
+        return cls(name, title, mode, end, leads, partner=partner, everyday=True)
 
     @property
     def sender(self) -> str:

@@ -1,10 +1,12 @@
 """Brings a section back to normal between lessons, by its own controls."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from typing import NamedTuple
 
 from kiosk._core import Action, Section
 from kiosk.drills.steps import Do
+from kiosk.language import text
+from kiosk.rulebook.clerk import Clerk
 from kiosk.rulebook.procedure import Duty
 from kiosk.rulebook.remedy import remedy
 from kiosk.words import ENDS, Shown, action, buttons_down, far, has_tokens, position, vocabulary
@@ -30,6 +32,15 @@ def next_chore(section: Section, shown: Shown, needs: Needs) -> Action | None:
         if section.refusal(first.action) is None:
             return first.action
     return None
+
+
+def write_up(chores: Set[str], shown: Shown, clerk: Clerk) -> None:
+    """Enter whichever of these chores the register must have."""
+    if chores & {"technician reset", "technician repair"}:
+        clerk.remark(text("Section put back to normal by the signal technician."))
+    if any(it.split()[1] in ("balance", "carry", "return") for it in chores):
+        for end in ENDS:
+            clerk.remark(text("Tokens balanced. In hand: {n}.", n=shown[end]["tokens"]), [end])
 
 
 def _chores(section: Section, shown: Shown, needs: Needs) -> Iterator[str]:

@@ -8,20 +8,23 @@ from kiosk._core import Action, Outcome, Section
 from kiosk.errors import LineClearError
 from kiosk.language import Text, text
 from kiosk.records.register import Column
-from kiosk.records.results import Mode, Result
+from kiosk.records.results import Result
 from kiosk.rulebook.adviser import Advice
-from kiosk.rulebook.clerk import Calendar
-from kiosk.rulebook.exercise import Exercise, Saved, local_time
-from kiosk.rulebook.guide import RECOVERY, Guide
+from kiosk.rulebook.clerk import Calendar, local_time
+from kiosk.rulebook.exercise import Exercise
+from kiosk.rulebook.guide import Guide
+from kiosk.rulebook.library import RECOVERY
 from kiosk.rulebook.listener import Rang
 from kiosk.rulebook.mishaps import with_failure
 from kiosk.rulebook.procedure import Duty, Procedure
+from kiosk.rulebook.saved import Saved
 from kiosk.rulebook.traffic import Orders
 from kiosk.teaching.attempt import Attempt
 from kiosk.teaching.catalogue import Lesson
-from kiosk.teaching.sitting import Candidate, Sitting, Taking
-from kiosk.teaching.tidying import Needs, next_chore
-from kiosk.words import ENDS, Route, action
+from kiosk.teaching.movements import orders
+from kiosk.teaching.sitting import Sitting, Taking
+from kiosk.teaching.tidying import Needs, next_chore, write_up
+from kiosk.words import Route, action
 
 log = structlog.get_logger()
 
@@ -115,10 +118,7 @@ class Tutor(Exercise):
             log.warning("lesson dropped, since its file has gone or changed", lesson=sitting.lesson)
             self.leave()
             return
-        brief = lesson.brief(self.route, sitting.sender) if lesson else sitting.title
-        closing = Text(lesson.source.done) if lesson and lesson.source.is_story else None
-        words = brief, closing
-        self._attempt = Attempt(self, sitting, procedure, cursor, *words, self.results.append)
+        self._attempt = Attempt(self, sitting, lesson, procedure, cursor, self.results.append)
         self.guide = self._attempt.guide
 
     def _procedure(self, sitting: Sitting, lesson: Lesson | None) -> Procedure | None:
@@ -153,13 +153,8 @@ class Tutor(Exercise):
             sitting.given.append((guide.cursor, str(fault)))
             sitting.steps = len(procedure.duties)
             return None
-        end, title = min(self.people, default=""), Text(procedure.title or "Block failure")
-        mode: Mode = "coached" if end else "watch"
-        sitting = Sitting(
-            f"{self.kind}-{procedure.id}", title, mode, end, procedure.sender == (end or "X")
-        )
-        sitting.everyday, sitting.given = True, [(guide.cursor, str(fault))]
-        sitting.partner = Candidate() if partnered else None
+        sitting = Sitting.of_everyday(self.kind, procedure, min(self.people, default=""), partnered)
+        sitting.given.append((guide.cursor, str(fault)))
         self._kept.sitting, self.people = sitting, sitting.people
         return None
 
@@ -172,12 +167,7 @@ class Tutor(Exercise):
             return chore
         if not self.is_quiet:
             return None
-        if self._chores & {"technician reset", "technician repair"}:
-            self.clerk.remark(text("Section put back to normal by the signal technician."))
-        moved = any(it.split()[1] in ("balance", "carry", "return") for it in self._chores)
-        for end in ENDS if moved else []:
-            words = text("Tokens balanced. In hand: {n}.", n=self.shown[end]["tokens"])
-            self.clerk.remark(words, [end])
+        write_up(self._chores, self.shown, self.clerk)
         self._kept.tidying, self._chores, self.traffic.shunter = False, set(), None
         self.traffic.trains.clear()
         self._robot.think_again()
@@ -246,7 +236,9 @@ class Tutor(Exercise):
             self.show_me()
 
     def _orders(self) -> Orders:
-        return self._attempt.orders(self._may_recall) if self._attempt else super()._orders()
+        if not self._attempt:
+            return super()._orders()
+        return orders(self.guide, self._attempt.sitting.ending, self.shown, self._may_recall)
 
     def pause(self, paused: bool) -> None:
         super().pause(paused)
@@ -283,7 +275,7 @@ class Tutor(Exercise):
         coached, attempt = super().advice(end), self._attempt
         if attempt is None or not self.taking(end).lesson:
             return coached
-        return attempt.advice(end or attempt.sitting.end, coached)
+        return attempt.prompter.advice(end or attempt.sitting.end, coached)
 
     def taking(self, end: str | None = None) -> Taking:
         """The lesson, for the screen at one end or for the only screen."""

@@ -1,4 +1,5 @@
 import json
+import os
 import re
 from pathlib import Path
 
@@ -93,3 +94,17 @@ def test_rehearse_prints_the_steps_and_the_register(lineclear):
 def test_a_misspelt_lesson_is_given_the_nearest(lineclear):
     done = lineclear("rehearse", "sge-sned")
     assert (done.returncode, "sge-send" in done.stderr) == (2, True)
+
+
+def test_a_lesson_is_built_once_and_again_when_its_file_is_edited(tmp_path):
+    (first,), (same,) = check_lesson(path := own(tmp_path)), check_lesson(path)
+    assert first.build("X").duties is same.build("X").duties
+    assert first.parts() == ["X"]
+    os.utime(own(tmp_path, '"Y insert sm-key"'), (0, path.stat().st_mtime + 1))
+    assert check_lesson(path)[0].parts() == ["X", "Y"]
+
+
+def test_everyday_steps_cite_their_own_table_in_any_lesson(tmp_path):
+    (lesson,) = check_lesson(own(tmp_path, '{ include = "whole-train" }'))
+    own_step, *included = lesson.build("X").duties
+    assert (own_step.rule, {it.rule for it in included}) == ("14.05", {"5.33", "5.33(1)"})

@@ -1,0 +1,28 @@
+"""Only a lesson's own trains run, and each only in the phase that has it move."""
+
+from itertools import takewhile
+
+from kiosk.rulebook.guide import Guide
+from kiosk.rulebook.traffic import Orders
+from kiosk.teaching.sitting import Ending
+from kiosk.words import ENDS, Shown
+
+
+def orders(guide: Guide, ending: Ending | None, shown: Shown, recall: bool) -> Orders:
+    """What the trains may do at this step, or as a careless authority has its `ending`."""
+    procedure, duty = guide.procedure, guide.duty
+    if ending:
+        return Orders({it[-1] for it in ending.steps if "departs" in it}, False, set())
+    ahead = procedure.duties[guide.cursor : procedure.phase_of(guide.cursor).stop]
+    wanted = {end for end in ENDS if shown[end]["stage"] != "closed"}
+    if duty and (duty.failed or duty.suspended):
+        failing = takewhile(lambda it: it.failed or it.suspended, procedure.duties[guide.cursor :])
+        wanted = {it.sender for it in failing if it.movement == f"train departs {it.sender}"}
+        ahead = ahead[:1]
+    elif duty and not duty.is_boundary:
+        wanted.add(duty.sender)
+    # No signal holds back a train that overruns, so only its place in the lesson can.
+    moves = {
+        it.movement or "" for it in ahead if it is duty or "overruns" not in (it.movement or "")
+    }
+    return Orders(wanted if procedure.has_train else set(), recall, moves)

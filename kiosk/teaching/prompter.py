@@ -1,0 +1,51 @@
+"""How much of the coach's line a trainee is given."""
+
+from kiosk.language import Text, text
+from kiosk.rulebook.adviser import Advice
+from kiosk.rulebook.exercise import Exercise
+from kiosk.rulebook.names import station_name
+from kiosk.rulebook.procedure import Say
+from kiosk.teaching.follower import Follower
+from kiosk.teaching.sitting import Sitting
+
+
+class Prompter:
+    """With no coach, it gives only the lesson's `brief`, and what a Station Master would see."""
+
+    def __init__(self, exercise: Exercise, sitting: Sitting, guide: Follower, brief: Text) -> None:
+        self._exercise, self._sitting, self._guide, self._brief = exercise, sitting, guide, brief
+        self._hinted = -1, ""
+
+    def hint(self, end: str) -> None:
+        """In practice, coach this one step."""
+        if self._sitting.mode == "practice" and self._hinted != (self._guide.cursor, end):
+            self._hinted = self._guide.cursor, end
+            self._sitting.at(end).hints += 1
+
+    def advice(self, end: str, coached: Advice) -> Advice:
+        """The coach's line, with as much left out as the mode asks."""
+        sitting, guide = self._sitting, self._guide
+        if sitting.stage == "writing":
+            why = text("Pick a column, type it in, and touch Write. Writing again corrects it.")
+            return Advice(words=text("Finish the register, and hand it in."), why=why)
+        if sitting.ending:
+            stopped = self._exercise.shown["section"]["conflict"] == "yes"
+            words = text("Two trains are on one line. Here they are stopped short.")
+            return Advice(
+                words=words if stopped else text("Watch the line."), why=sitting.ending.words
+            )
+        if guide.wanted is None:
+            return Advice(words=text("That is the end of the lesson."))
+        if not sitting.unaided or self._hinted == (guide.cursor, end) or guide.wanted.staged:
+            return coached
+        here = station_name(self._exercise.route, end)
+        words = text("You are the Station Master at {here}.", here=here)
+        for index, duty in enumerate(guide.procedure.duties[guide.cursor :], start=guide.cursor):
+            if not guide.is_optional(index):
+                if duty.cue and duty.end in (end, None) and not isinstance(duty.step, Say):
+                    words = self._exercise.talk.facts(duty).fill(duty.cue)
+                break
+        slip = coached.slip if sitting.mode == "practice" else None
+        # A paper that has just been made out is in the hand, and needs no looking for.
+        glow = tuple(it for it in coached.glow if it.endswith(" ticket"))
+        return Advice(words=words, why=self._brief, slip=slip, glow=glow, yours=coached.yours)
