@@ -96,6 +96,18 @@ def test_the_card_is_read_only_but_for_its_data_which_has_grown(kiosk):
     assert kiosk.sh("date +%Z") == "IST"
 
 
+def test_the_data_stays_mounted_if_udev_looks_at_it_while_it_grows(kiosk):
+    """At the first boot udev is still finding its devices, so this can happen by chance."""
+    runs, size = kiosk.runs(), "df --block-size=1 --output=size /var | tail -1"
+    before = int(kiosk.sh(size))
+    kiosk.qmp("block_resize", device="virtio0", size=kiosk.card.stat().st_size + 256 * MIB)
+    look = "udevadm trigger /dev/vda4; sleep 8"
+    slowed = f'partx() {{ {look}; command partx "$@"; }}; . /usr/lib/lineclear/grow'
+    kiosk.sh(f"({slowed}); udevadm settle")
+    assert int(kiosk.sh(size)) > before + 200 * MIB
+    assert kiosk.runs() == runs
+
+
 def test_there_is_a_watchdog_and_no_console_password_or_open_port(kiosk):
     assert kiosk.sh("cat /sys/class/watchdog/watchdog*/state").split().count("active") == 1
     assert "getty" not in kiosk.sh("cat /proc/[0-9]*/comm", None)
