@@ -126,7 +126,8 @@ def test_a_stick_is_checked_as_a_server_is(kiosk, site):
 
 
 def rolled_back(kiosk, version, outcome):
-    attempt = kiosk.wait_for_status(tried=version, outcome=outcome)["attempt"]
+    attempt = kiosk.wait_for_status(tried=version, doing="")["attempt"]
+    assert attempt["outcome"] == outcome, attempt
     asking = f"journalctl -o json 'LINECLEAR_EVENT=trial begun' LINECLEAR_VERSION={version}"
     return attempt, int(json.loads(kiosk.sh(asking))["__MONOTONIC_TIMESTAMP"]) / 1e6
 
