@@ -15,16 +15,15 @@ from kivy.uix.widget import Widget
 
 from kiosk.screen import theme
 from kiosk.screen.fault_banner import FaultBanner
-from kiosk.screen.hands import reachable
 from kiosk.screen.scene import Ui, rgba
 from kiosk.screen.stage import Stage
 from kiosk.screen.vitals import Vitals
 from kiosk.station.client import StationClient
-from kiosk.station.protocol import Brief
+from kiosk.station.protocol import Brief, Choices
 
 REFRESH_S, _RESIZE_S, _LONGEST_FRAME_S = 1.0, 0.2, 0.05
 _DOZE_AFTER_S, _DOZING_FPS = 2.0, 25
-"""With nothing moving and nobody near, it looks for news and touches less often."""
+"""Between visits, or with nothing moving and nobody near, it has fewer frames."""
 
 _KEYS = {code: name.removeprefix("numpad") for name, code in Keyboard.keycodes.items()}
 
@@ -41,8 +40,11 @@ class Screen:
         self._vitals = Vitals(window) if "NOTIFY_SOCKET" in os.environ else None
         self._stale, self._ready, self._used_at = True, False, 0.0
         self._fps, self._busy_at = Clock._max_fps, time.monotonic()
-        self._described: object = None
-        self._describing = os.environ.get("LINECLEAR_LOG", "").lower() == "debug"
+        self._describer = None
+        if os.environ.get("LINECLEAR_LOG", "").lower() == "debug":
+            from kiosk.screen.describer import Describer
+
+            self._describer = Describer(window)
         window.title, window.clearcolor = "Line Clear", rgba(theme.NIGHT)
         window.set_title(window.title)
         self._build()
@@ -63,15 +65,17 @@ class Screen:
         width, height = self._window.size
         if (width, height) == getattr(self, "_size", None):
             return
+        choices = Choices(self._brief.language)
         if hasattr(self, "stage"):
             self.stage.hands.let_go()
+            choices = self.stage.ui.choices
         scale = max(0.1, min(width / theme.WIDTH, height / theme.HEIGHT))
         tall = min(height / scale, theme.TALLEST)
         self._size, self._stale = (width, height), True
         self._origin = (width - theme.WIDTH * scale) // 2, (height + tall * scale) // 2
         brief = self._brief
         folders = Path(brief.folder), brief.usb_folder
-        ui = Ui(scale, tall, brief.language, self._cache, self.client.send, *folders)
+        ui = Ui(scale, tall, choices, self._cache, self.client.send, *folders)
         self.stage: Stage = Stage(ui)
         self._banner = FaultBanner(self.stage)
         self._root.canvas.clear()
@@ -91,27 +95,35 @@ class Screen:
         began = chores.clock()
         if self.client.poll() or self._stale or now >= self.stage.ui.due:
             self._stale, self.stage.ui.due = False, now + REFRESH_S
+            self.stage.is_seen = self._ready
+            self.stage.may_darken = not (self._vitals and self._vitals.on_trial)
             self.stage.show(self.client.view)
             if self._vitals:
                 self._banner.show(self._vitals.faults)
-            if self._describing:
-                self._describe()
+            if self._describer:
+                self._describer.describe(self.stage, self._origin)
             if os.getppid() != self._brief.parent:
                 stopTouchApp()
         self._busy_at = now if moving or chores else self._busy_at
         dozing = now - max(self._busy_at, self._used_at) > _DOZE_AFTER_S
+        dozing |= self.stage.attendant.is_resting
         # Kivy has no public way to change its rate once it runs.
         Clock._max_fps = min(self._fps, _DOZING_FPS) if dozing else self._fps
         if self._vitals:
             self._vitals.tend(self._used_at)
+        if self._describer:
+            self._describer.tend()
         moving -= {step for step in list(moving) if not step(min(seconds, _LONGEST_FRAME_S))}
         self.stage.do_chores(began)
 
     def _flipped(self, *_: object) -> None:
         if self._vitals:
-            self._vitals.frame_drawn(self.client.view)
+            self._vitals.frame_drawn(self.client.view, self.stage.is_dark)
+        if self._describer:
+            self._describer.frame_drawn(self.stage, self._origin)
         if not self._ready and self.client.view.setup:
             self._ready, renderer = True, glGetString(GL_RENDERER).decode()
+            self._stale = True
             log.info("screen ready", size=self._size, renderer=renderer)
             if "llvmpipe" in renderer and Path("/proc/device-tree/model").exists():
                 log.warning("drawing without the GPU: add this user to the 'render' group")
@@ -122,6 +134,7 @@ class Screen:
         self._window.transform_motion_event_2d(touch)
         scale, hands, (left, top) = self.stage.ui.scale, self.stage.hands, self._origin
         place = (touch.x - left) / scale, (top - touch.y) / scale
+        self.stage.attendant.present()
         (hands.down if phase == "begin" else hands.move)(touch.uid, *place)
         if phase == "end":
             hands.up(touch.uid)
@@ -130,6 +143,7 @@ class Screen:
         return True
 
     def _key_down(self, _window: Any, code: int, _scan: int, _text: str, held: list[str]) -> bool:
+        self.stage.attendant.present()
         self.stage.hands.key_down(_KEYS.get(code, "?"), backwards="shift" in held)
         self._stale, self._used_at = True, time.monotonic()
         return True
@@ -137,18 +151,3 @@ class Screen:
     def _key_up(self, _window: Any, code: int, *_: object) -> bool:
         self.stage.hands.up(_KEYS.get(code, "?"))
         return True
-
-    def _describe(self) -> None:
-        """Log what can be seen and touched, in pixels, for whatever works the screen unseen."""
-        scale, top = self.stage.ui.scale, self._size[1] - self._origin[1]
-        spots = {
-            it.name: [round(self._origin[0] + it.box.x * scale), round(top + it.box.y * scale)]
-            + [round(side * scale) for side in it.box[2:]]
-            for it in reachable(self.stage.all_hotspots())
-        }
-        glow = [it.name for it in self.stage.glowing]
-        words = [it.words for it in self.stage.all_labels() if it.words]
-        seen = {"hotspots": spots, "glow": glow, "words": words}
-        if seen != self._described:
-            self._described = seen
-            log.debug("screen", **seen)

@@ -130,6 +130,7 @@ class Artwork(Layer):
             width=float(style.get("data-width", 0)),
             lines=2,
             leading=float(style.get("data-leading", 1.1)),
+            grows=False,
         )
         if name := style.get("data-shows"):
             self._readings.setdefault(name, []).append((label, int(style.get("data-digits", 0))))

@@ -1,7 +1,7 @@
 """The code just rung or heard, drawn beat by beat, so that no signal is told by sound alone."""
 
 from kiosk.language import text
-from kiosk.rulebook.names import meaning
+from kiosk.rulebook.names import meaning, station_name
 from kiosk.screen import theme
 from kiosk.screen.lettering import Label
 from kiosk.screen.scene import Box, Layer, Slab
@@ -43,7 +43,7 @@ class BellCode(Layer):
         bell, ringer = shown[self._hearer], far(self._hearer)
         whole = bell["hearing"] == "none"
         code = bell["heard"] if whole else bell["hearing"]
-        there = text("{station} rang", station=self._route.name(ringer))
+        there = text("{station} rang", station=station_name(self._route, ringer))
         self._who.show(text("You rang") if ringer == self._end else there)
         self._meaning.show(None if unaided else meaning(code))
         return self._draw(code, whole and bell["prolonged"] == "yes")

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import cache, partial
 
 from kiosk.screen import drawer, theme
+from kiosk.screen.bell_pad import BellPad
 from kiosk.screen.form_card import FormCard
 from kiosk.screen.number_sheet import NumberSheet
 from kiosk.screen.phone_card import PhoneCard
@@ -27,7 +28,7 @@ def lay(layer: Layer, end: str, ends: list[str]) -> Layer:
 class Cards(Shelf):
     """Each end has at most one open, beside any form."""
 
-    def __init__(self, parent: Layer, route: Route) -> None:
+    def __init__(self, parent: Layer, route: Route, ring: Callable[[str, str, bool], None]) -> None:
         super().__init__(parent)
 
         def shut(end: str) -> Callable[[], None]:
@@ -37,6 +38,7 @@ class Cards(Shelf):
         self._token = cache(lambda kind, end: TokenCard(self, kind, end, route, shut(end)))
         self._sheet = cache(lambda end: NumberSheet(self, end, route, shut(end)))
         self._drawer = cache(lambda end: drawer.Drawer(self, end, shut(end)))
+        self._pad = cache(lambda end: BellPad(self, end, partial(ring, end), shut(end)))
         self._form = cache(lambda: FormCard(self))
         self._form_until = 0.0
         self._open: dict[str, tuple[str, float]] = {}
@@ -53,8 +55,14 @@ class Cards(Shelf):
         self._form()
 
     def look(self, end: str, what: str) -> None:
-        """Open the "token", the telephone for "listening", the "sheet" or "drawer"."""
-        self._open[end] = what, time.monotonic() + (READING_S if what == "token" else LOOKING_S)
+        """Open the "token", the telephone for "listening", the "sheet", "drawer" or "codes"."""
+        open_s = self.ui.reading_s(READING_S if what == "token" else LOOKING_S)
+        self._open[end] = what, time.monotonic() + open_s
+
+    @property
+    def is_picking_code(self) -> bool:
+        """Whether the bell's pad is open."""
+        return any(what == "codes" for what, _ in self._open.values())
 
     def shut(self, end: str) -> None:
         """Put down whatever this end has open."""
@@ -71,7 +79,7 @@ class Cards(Shelf):
         now, form = time.monotonic(), view.call and view.call.form
         if form and form.end in ends:
             if not form.issued:
-                self._form_until = now + LINGER_S
+                self._form_until = now + self.ui.reading_s(LINGER_S)
             # Once it is issued it lingers only while nothing under it is wanted.
             lingers = now < self._form_until and not (view.advice and view.advice.yours)
             if lingers or not form.issued or f"{form.end} ticket" in glow:
@@ -88,7 +96,7 @@ class Cards(Shelf):
         what, until = self._open.get(end, ("", 0))
         reading = what == "token" and now <= until and shown[end]["token"] == "held"
         # The question may be about the token, so it waits while that is read.
-        if reading and call.speaker == end and call.medium == "answer":
+        if what == "codes" or (reading and call.speaker == end and call.medium == "answer"):
             return
         if call.speaker == end or (call.active and alone):
             self._open[end] = "talking", now + LINGER_S * (call.active and alone)
@@ -116,6 +124,8 @@ class Cards(Shelf):
         elif what == "sheet" and view.sheets:
             self._sheet(end).show(view.sheets[end])
             return self._sheet(end)
+        elif what == "codes":
+            return self._pad(end)
         elif what == "drawer":
             self._drawer(end).show(shown)
             return self._drawer(end)

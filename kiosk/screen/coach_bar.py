@@ -4,9 +4,11 @@ import math
 import time
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple, get_args
 
 from kiosk.language import Text, text
 from kiosk.records.results import MODES
+from kiosk.rulebook.names import station_name
 from kiosk.screen import theme
 from kiosk.screen.artwork import Artwork
 from kiosk.screen.lettering import Label
@@ -21,7 +23,20 @@ _PAGES = {
     "pins": text("Panel"),
     "book": text("Register"),
     "pad": text("Write"),
+    "words": text("Coach"),
 }
+_REQUESTS: dict[str, Request] = {it: it for it in get_args(Request)}
+_TOURS = {"first-train": text("Your first train"), "break-it": text("Try to break it")}
+_LAST, _SHOW_ME, _PAGE, _PITCH = theme.CORNER - 100, 938, 820, 118
+"""Where the buttons stand, from the right."""
+
+
+class Said(NamedTuple):
+    """The coach's line, as it is to be shown."""
+
+    words: Text
+    why: Text | None
+    colour: str = theme.WHITE
 
 
 class CoachBar(Layer):
@@ -32,127 +47,143 @@ class CoachBar(Layer):
     ) -> None:
         super().__init__(parent, 0, theme.BAR_TOP)
         height = self.ui.height - theme.BAR_TOP
-        top, roomy = (height - theme.TARGET) / 2 + 2, height > 120
+        top, roomy = self.ui.bar_row - theme.BAR_TOP, height > 120
         self.refusal: Refused | None = None
-        self._refused_until = 0.0
+        self._refused_until, self._open_sheet = 0.0, open_sheet
         Slab(self, Box(0, 0, theme.WIDTH, height), theme.NIGHT)
         self._progress = Slab(self, Box(0, 0, 0, 0), theme.GLOW)
-        self._where = Label(self, 104, -12, 16, "", theme.CREAM, align=0, width=560)
-        self._notice = Label(self, 1268, -12, 16, "", theme.AMBER, "bold", align=1, width=590)
-        self._texts: dict[int, tuple[Layer, Label, Label]] = {}
-        for buttons, width in enumerate((890, 770, 648)):
-            layer, lines = Layer(self, 104), 1 + roomy
-            words = Label(
-                layer, 0, height * 0.35, 28, "", theme.WHITE, "bold", 0, width, lines, 1.05
-            )
-            why = Label(
-                layer,
-                0,
-                height * 0.76,
-                19 + 2 * roomy,
-                "",
-                theme.MIST,
-                "sans",
-                0,
-                width,
-                lines,
-                1.05,
-            )
-            self._texts[buttons] = layer, words, why
+        self._where = Label(self, 104, -12, 16, "", theme.CREAM, align=0, width=560, grows=False)
+        self._notice = Label(self, 1268, -12, 16, "", theme.AMBER, "bold", 1, 590, grows=False)
+        self._texts: list[tuple[Layer, Label, Label]] = []
+        for buttons in range(3):
+            layer, width = Layer(self, 104), _SHOW_ME - 114 - _PITCH * buttons
+            shape = 0, width, 1 + roomy, 1.12
+            words = Label(layer, 0, height * 0.35, 28, "", theme.WHITE, "bold", *shape)
+            why = Label(layer, 0, height * 0.77, 19 + 2 * roomy, "", theme.MIST, "sans", *shape)
+            self._texts.append((layer, words, why))
 
-        def place(x: float, width: float) -> Box:
-            return Box(x, top, width, theme.TARGET)
+        def button(name: str, x: float, width: float, words: Text | str, key: str = "") -> Button:
+            act = acts.get(name) or partial(self.ui.send, Ask(_REQUESTS[name]))
+            return Button(self, name, Box(x, top, width, theme.TARGET), words, act, key)
 
-        def asking(what: Request, box: Box, words: Text | str, key: str) -> Button:
-            return Button(self, what, box, words, partial(self.ui.send, Ask(what)), key)
+        acts: dict[str, Callable[[], None]] = {
+            "register": turn_page,
+            "welcome": self._leave_tour,
+            "hand-in": partial(open_sheet, "hand_in"),
+            **{it: partial(open_sheet, it) for it in ("menu", "instructor", "inside")},
+        }
+        self._home = button("home", 12, theme.TARGET, "", "home")
+        self._welcome = button("welcome", 12, theme.TARGET, "", "home")
+        for it in (self._home, self._welcome):
+            Artwork(it, "home-icon", 38, 38)
+        self._register = button("register", _PAGE, 110, text("Register"), "r")
+        self._inside = button("inside", _PAGE, 110, text("Look inside"), "r")
+        self._show_me = button("show-me", _SHOW_ME, 130, text("Show me"), "n")
+        self._skip = button("skip-wait", _SHOW_ME, 130, "", "n")
+        self._hint = button("hint", _PAGE, 110, text("Hint"), "j")
+        self._menu = button("menu", _LAST, theme.SWITCH, text("Menu"), "m")
+        self._stop = button("stop", _LAST, theme.SWITCH, text("End"), "m")
+        self._hand_in = button("hand-in", _LAST, theme.SWITCH, text("Hand in"))
+        self._call = button("instructor", 12, theme.TARGET, text("Staff"))
 
-        self._home = asking("home", place(12, theme.TARGET), "", "home")
-        Artwork(self._home, "home-icon", 38, 38)
-        self._register = Button(self, "register", place(886, 114), text("Register"), turn_page, "r")
-        self._show_me = asking("show-me", place(1008, 146), text("Show me"), "n")
-        self._skip = asking("skip-wait", place(1008, 146), "", "n")
-        self._hint = asking("hint", place(886, 114), text("Hint"), "j")
-        last = place(1162, 106)
-        self._menu = Button(self, "menu", last, text("Menu"), partial(open_sheet, "menu"), "m")
-        self._stop = asking("stop", last, text("End"), "m")
-        self._hand_in = Button(
-            self, "hand-in", last, text("Hand in"), partial(open_sheet, "hand_in")
-        )
-        staff = partial(open_sheet, "instructor")
-        self._call = Button(self, "instructor", place(12, theme.TARGET), text("Staff"), staff)
+    def _leave_tour(self) -> None:
+        self.ui.send(Ask("home"))
+        self._open_sheet("welcome")
 
     def refuse(self, refusal: Refused) -> None:
         """Say why a control is locked."""
-        self.refusal, self._refused_until = refusal, time.monotonic() + REFUSAL_S
+        self.refusal = refusal
+        self._refused_until = time.monotonic() + self.ui.reading_s(REFUSAL_S)
 
-    def show(self, view: View, two_desks: bool, next_page: str | None) -> None:
-        """Follow the coach. `next_page` is what a button offers to turn to, if anything."""
+    def said(self, view: View, two_desks: bool) -> Said:
+        """What the coach has to say now."""
         setup, advice, line, call = view.setup, view.advice, view.line, view.call
-        if not (setup and advice and line and call):
-            return
+        assert setup and advice and line and call
         if time.monotonic() > self._refused_until:
             self.refusal = None
         if self.refusal or line.time_release_ms is not None:
             self.ui.show_again(0.25)
         words, why, colour = advice.words, advice.why, theme.WHITE
         if two_desks and call.active and call.talk and not call.speaker:
-            speaker = setup.route.name(call.talk[-1].end)
+            speaker = station_name(setup.route, call.talk[-1].end)
             why = text("{station}: “{words}”", station=speaker, words=call.talk[-1].words)
         if advice.slip:
             words, colour = text("{slip} {words}", slip=advice.slip, words=words), theme.AMBER
-        notices = view.notices or []
-        if urgent := next((it for it in notices if it.urgent), None):
+        if urgent := next((it for it in view.notices or [] if it.urgent), None):
             why = text("It does not match the instrument, and does nothing until it is put right.")
             words, colour = urgent.words, theme.AMBER
         if refusal := self.refusal:
-            rule = text("Rule {rule}.", rule=refusal.rule) if refusal.rule else text("")
+            is_cited = refusal.rule and not (view.visit and view.visit.tour)
+            rule = text("Rule {rule}.", rule=refusal.rule) if is_cited else text("")
             why = text("{rule} Next: {words}", rule=rule, words=words) if advice.steps else rule
             words, colour = refusal.words, theme.AMBER
+        return Said(words, why, colour)
+
+    def show(self, view: View, said: Said | None, next_page: str | None, is_inside: bool) -> None:
+        """With nothing `said`, a card has the coach's words, and the bar says only where we are.
+
+        `next_page` is what a button offers to turn to, if anything.
+        """
+        tour, where = view.visit and view.visit.tour, self._show_place(view)
         self._show_buttons(view, next_page)
-        for buttons, (layer, main, second) in self._texts.items():
-            layer.visible = buttons == self._register.visible + self._hint.visible
+        self._inside.visible = bool(tour and tour.name == "first-train" and not is_inside)
+        self._where.show(where if said else None)
+        if said is None:
+            said = Said(_TOURS[tour.name], _step(view)) if tour else Said(text(""), where)
+        buttons = self._register.visible + self._hint.visible + self._inside.visible
+        for index, (layer, main, second) in enumerate(self._texts):
+            layer.visible = index == buttons
             if layer.visible:
-                main.show(words, colour)
-                second.show(why.render(self.ui.language).strip() if why else "")
-        self._notice.show(next((it.words for it in notices if not it.urgent), None))
-        self._show_place(view)
+                main.show(said.words, said.colour)
+                second.show(said.why.render(self.ui.language).strip() if said.why else "")
+        self._notice.show(next((it.words for it in view.notices or [] if not it.urgent), None))
 
     def _show_buttons(self, view: View, next_page: str | None) -> None:
         setup, advice, line, taking = view.setup, view.advice, view.line, view.taking
         assert setup and advice and line
         mode = taking.mode if taking and taking.lesson and not view.desk else None
-        self._home.visible = setup.wired_ends is None and not mode
-        self._menu.visible, self._hand_in.visible = not (mode or view.desk), mode == "exam"
+        self._welcome.visible = is_led = bool(tour := view.visit and view.visit.tour)
+        self._home.visible = setup.wired_ends is None and not (mode or is_led)
+        self._menu.visible, self._hand_in.visible = (
+            not (mode or view.desk or is_led),
+            mode == "exam",
+        )
         self._stop.visible = mode not in (None, "exam")
         self._call.visible, self._hint.visible = bool(mode), mode == "practice"
         self._register.visible = next_page is not None
         self._register.show(_PAGES.get(next_page or "", ""))
-        self._register.move_to(1154 if view.desk else 886, self._register.place[1])
-        self._hint.move_to(886 - 122 * self._register.visible, self._hint.place[1])
+        self._register.move_to(
+            theme.CORNER - _PITCH if view.desk else _PAGE, self._register.place[1]
+        )
+        self._hint.move_to(_PAGE - _PITCH * self._register.visible, self._hint.place[1])
         waiting = line.time_release_ms is not None and not advice.yours
         self._skip.visible = waiting and mode != "exam" and not view.desk
         link = view.link
         is_cut_off = link and any(it.trouble for it in link.neighbours if it.section == link.facing)
         self._show_me.visible = bool(setup.people) and not (waiting or is_cut_off)
+        self._show_me.visible &= not tour or tour.stage == "working"
         self._show_me.show(text("Move on") if mode in ("practice", "exam") else text("Show me"))
         if line.time_release_ms is not None:
             left_s = max(0, math.ceil((line.time_release_ms - line.pace.now_ms()) / 1000))
             left = f"{left_s // 60}:{left_s % 60:02}"
             self._skip.show(text("Skip the wait ({left})", left=left), chosen=True)
 
-    def _show_place(self, view: View) -> None:
-        if not (view.setup and (advice := view.advice)):
-            return
+    def _show_place(self, view: View) -> Text:
+        advice = view.advice
+        assert view.setup and advice
         self._progress.place(Box(0, 0, theme.WIDTH * advice.step / (advice.steps or 1), 4))
-        where = text("Step {step} of {steps}", step=advice.step, steps=advice.steps)
+        where = _step(view) or text("")
         tasks = (it.title for it in view.setup.tasks if (it.id, it.sender) == view.setup.task)
         if (taking := view.taking) and taking.lesson:
             lesson = text("{mode}: {title}", mode=MODES[taking.mode], title=taking.title)
             where = text("{task} · {step}", task=lesson, step=where) if advice.steps else lesson
-        elif not advice.steps:
-            where = text("")
-        elif title := next(tasks, None):
+        elif advice.steps and (title := next(tasks, None)):
             where = text("{task} · {step}", task=title, step=where)
         if advice.rule:
             where = text("{where} · Rule {rule}", where=where, rule=advice.rule)
-        self._where.show(where)
+        return where
+
+
+def _step(view: View) -> Text | None:
+    it = view.advice
+    return text("Step {step} of {steps}", step=it.step, steps=it.steps) if it and it.steps else None

@@ -1,10 +1,12 @@
 """One Station Master's place: the instrument, its levers, the bell and the telephone."""
 
 import time
+from collections import deque
 from collections.abc import Callable
 from functools import partial
 
-from kiosk.language import Text, text, verbatim
+from kiosk.language import Text, text
+from kiosk.rulebook.names import station_name
 from kiosk.screen import theme
 from kiosk.screen.artwork import Artwork
 from kiosk.screen.bell_code import BellCode
@@ -14,6 +16,8 @@ from kiosk.station.protocol import Act
 from kiosk.words import Route, Shown, bell_button, has_ib_post, has_tokens, vocabulary
 
 TAP_S, LONG_PRESS_S = 0.35, 0.8
+_DOWN_S, _UP_S, _PAUSE_S = 0.2, 0.35, 1.4
+"""How the kiosk beats out a code for somebody who cannot."""
 
 _INSTRUMENT_LEFT = 155
 _PLACES = {
@@ -31,7 +35,7 @@ def token_shape(kind: str) -> str:
 
 
 class Desk(Layer):
-    """`look_at` is given "token" or "listening", which open a card and move nothing."""
+    """`look_at` is given "token", "listening" or "codes", which open a card and move nothing."""
 
     def __init__(
         self, parent: Layer, kind: str, end: str, route: Route, look_at: Callable[[str], None]
@@ -42,6 +46,8 @@ class Desk(Layer):
         self._following: object = None
         self._pressed_at: dict[str, float] = {}
         self._latched: set[str] = set()
+        self._beats: deque[tuple[float, Callable[[str], None]]] = deque()
+        self._beaten_at = 0.0
         self._drawings = [Artwork(self, kind, _INSTRUMENT_LEFT), Artwork(self, "desk")]
         places = _PLACES[kind.partition("-")[0]]
         self._drawings.append(Artwork(self, "mishaps", _INSTRUMENT_LEFT, 0, 1, **places))
@@ -50,7 +56,7 @@ class Desk(Layer):
             self._drawings.append(Artwork(self, "hoop", token=token_shape(kind)))
         Slab(self, Box(8, 12, 140, 58), theme.CREAM, 10)
         Slab(self, Box(10, 14, 136, 54), "#17356e", 8)
-        Label(self, 78, 31, 19, verbatim(route.name(end)), theme.WHITE, "bold", width=126)
+        Label(self, 78, 31, 19, station_name(route, end), theme.WHITE, "bold", width=126)
         self._who = Label(self, 78, 54, 15, colour=theme.CREAM, width=126)
         self._code = BellCode(self, end, route)
         self._tags: dict[str, Layer] = {}
@@ -82,12 +88,24 @@ class Desk(Layer):
         spot.slides = control.startswith("handle")
         spot.press = partial(self._work, control)
         if control in vocabulary(self._kind).buttons:
-            spot.press, spot.release = partial(self._press, control), partial(self._lift, control)
-            spot.latch, spot.slides = partial(self._latch, control), True
+            spot.press, spot.release = partial(self._touch, control), partial(self._leave, control)
+            spot.latch, spot.slides = partial(self._leave, control, slid_off=True), True
             tag = self._tags[control] = Layer(controls, spot.box.centre[0], spot.box.y + 2)
             Slab(tag, Box(-38, -18, 76, 34), theme.AMBER, 8)
             words = text("Held: tap to let go")
-            Label(tag, 0, -1, 13, words, theme.NIGHT, "bold", width=70, lines=2, leading=1.05)
+            Label(
+                tag,
+                0,
+                -1,
+                13,
+                words,
+                theme.NIGHT,
+                "bold",
+                width=70,
+                lines=2,
+                leading=1.05,
+                grows=False,
+            )
             tag.visible = False
         controls.hotspots.append(spot)
         Halo.prepare(controls, spot.glow_radius)
@@ -116,6 +134,45 @@ class Desk(Layer):
                 self._unlatch(self._latched & {"shk", "sck"} if control != "sm-key" else set())
             case _:
                 self._send(f"turn {control} {'normal' if now == 'reverse' else 'reverse'}")
+
+    def _touch(self, button: str) -> None:
+        """At the slow pace a touch leaves a button down, or asks which code to ring."""
+        if not self.ui.choices.slow or button == "ib-ack":
+            self._press(button)
+        elif button in self._latched:
+            self._unlatch(set(self._latched) if button == bell_button(self._kind) else {button})
+        elif button != bell_button(self._kind):
+            self._press(button)
+            self._latch(button)
+        elif not self._beats:
+            self._look_at("codes")
+
+    def _leave(self, button: str, slid_off: bool = False) -> None:
+        is_beating = self._beats and button == bell_button(self._kind)
+        if button in self._pressed_at and not is_beating:
+            (self._latch if slid_off else self._lift)(button)
+
+    def ring(self, code: str, hold: bool) -> None:
+        """Beat out a code. With `hold`, its last beat stays down until the button is touched."""
+        self._beats.clear()
+        for group in code.split("-"):
+            for beat in range(int(group)):
+                gap_s = _UP_S if beat else _PAUSE_S * bool(self._beats)
+                self._beats += [(gap_s, self._press), (_DOWN_S, self._end_beat)]
+        if hold:
+            self._beats[-1] = 0, self._latch
+        self.ui.moving.add(self._beat)
+
+    def _end_beat(self, bell: str) -> None:
+        self._pressed_at.pop(bell, None)
+        self._unlatch({bell, *self._latched & {"cancel"}})
+
+    def _beat(self, _seconds: float) -> bool:
+        if self._beats and time.monotonic() >= self._beaten_at + self._beats[0][0]:
+            self._beaten_at = time.monotonic()
+            self._beats.popleft()[1](bell_button(self._kind))
+            self.ui.show_again(0)
+        return bool(self._beats)
 
     def _press(self, button: str) -> None:
         if button in self._latched:
@@ -156,7 +213,8 @@ class Desk(Layer):
         """Say who works it. The robot's controls cannot be touched."""
         self._controls.visible = by_hand
         self._who.show(caption or (text("Your station") if by_hand else text("The robot")))
-        self._unlatch(set(self._latched))
+        self._unlatch(self._latched | ({bell_button(self._kind)} if self._beats else set()))
+        self._beats.clear()
         self._values, self._following = {}, None
         self._code.forget()
 

@@ -6,6 +6,7 @@ from functools import cache, partial
 
 from kiosk.language import Text, text
 from kiosk.rulebook.library import shipped
+from kiosk.rulebook.names import station_name
 from kiosk.screen import theme
 from kiosk.screen.lettering import Label
 from kiosk.screen.scene import Box, Layer
@@ -38,7 +39,10 @@ class FaultSheet(Sheet):
         self._seen: Progress | None = None
         self._ends = {}
         for index, end in enumerate(ENDS):
-            box, words = Box(480 + 296 * index, 16, 288, 76), text("At {it}", it=route.name(end))
+            box, words = (
+                Box(400 + 296 * index, 16, 288, 76),
+                text("At {it}", it=station_name(route, end)),
+            )
             self._ends[end] = Button(
                 self.body, f"at {end}", box, words, partial(self._at, end), size=22
             )

@@ -5,14 +5,14 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from kiosk._core import KINDS, Section
-from kiosk.language import text
+from kiosk.language import place_name, text
 from kiosk.rulebook.names import INSTRUMENTS
 from kiosk.screen import theme
 from kiosk.screen.artwork import Artwork
 from kiosk.screen.lettering import Label
 from kiosk.screen.menu import SEATS, seat_title
 from kiosk.screen.scene import Box, Hotspot, Layer, Slab
-from kiosk.screen.widgets import Button
+from kiosk.screen.widgets import Button, Call
 from kiosk.station.protocol import Link, Open
 from kiosk.words import Route
 
@@ -30,7 +30,9 @@ _PITCH, _ZOOM = 252, 0.64
 
 
 class HomePage(Layer):
-    """`open_sheet` is given "lessons", "stories", "about" or "pin"."""
+    """`open_sheet` is given "welcome", "lessons", "stories", "about" or "pin"."""
+
+    switches = (972, 8), (872, 8)
 
     def __init__(self, parent: Layer, route: Route, open_sheet: Callable[[str], None]) -> None:
         super().__init__(parent)
@@ -39,8 +41,11 @@ class HomePage(Layer):
         Artwork(self, "track", 0, 127)
         Artwork(self, "train", 470, 127, engine="#1f5aa6", coach="#9c2a20")
         for x, end in ((105, "X"), (theme.WIDTH - 105, "Y")):
-            Label(self, x, 33, 21, route.name(end).upper(), "#111", "bold", width=164)
-        Label(self, 640, 42, 54, text("Line Clear"), "#10222e", "serif")
+            name = place_name(route.name(end).upper(), route.stations[end].local_name)
+            Label(self, x, 33, 21, name, "#111", "bold", width=164)
+        Label(self, 668, 42, 54, text("Line Clear"), theme.DUSK, "serif", width=380, grows=False)
+        welcome = partial(open_sheet, "welcome")
+        Call(self, "welcome", Box(212, 0, 256, theme.TARGET), text("New? Start here"), welcome)
         invitation = text("Be the Station Master. Touch an instrument, and send a train.")
         self._invitation = Layer(self)
         Label(self._invitation, 640, 172, 26, invitation, theme.WHITE, "bold", width=1200)
@@ -73,6 +78,9 @@ class HomePage(Layer):
             self._invitation.visible = False
             self._signposts = self._signposts or Signposts(self, 170)
             self._signposts.show(link)
+
+    def forget_visitor(self) -> None:
+        self._seat(SEATS[0])
 
     def _exhibit(self, layer: Layer, kind: str, key: str) -> None:
         Slab(layer, Box(4, 298, _PITCH - 8, 96), theme.NIGHT, 12, 0.75)

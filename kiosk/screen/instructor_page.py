@@ -44,6 +44,8 @@ class _Row(Layer):
 class InstructorPage(Layer):
     """`review` is given a result to look into."""
 
+    switches = ((1028, 12),)
+
     def __init__(
         self,
         parent: Layer,
@@ -58,8 +60,8 @@ class InstructorPage(Layer):
         """The oldest result of each page that has been turned past."""
         Slab(self, Box(0, 0, theme.WIDTH, self.ui.height), theme.SLATE)
         Label(self, 24, 50, 36, text("Instructor"), theme.WHITE, "serif", align=0, width=260)
-        self._hint = Label(self, 290, 52, 20, "", theme.MIST, align=0, width=480, lines=2)
-        box = Box(784, 12, 336, 76)
+        self._hint = Label(self, 290, 52, 20, "", theme.MIST, align=0, width=470, lines=2)
+        box = Box(784, 12, 236, 76)
         self._faults = Button(self, "faults", box, text("Give a fault"), give_fault, size=22)
         Button(self, "leave", Box(1128, 12, 136, 76), text("Leave"), leave, "escape")
         self._rows = [_Row(self, n, partial(self._pick, n)) for n in range(_RESULTS)]

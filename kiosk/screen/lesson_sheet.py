@@ -6,6 +6,7 @@ from functools import partial
 from kiosk.language import Text, text
 from kiosk.records.results import MODES, Mode
 from kiosk.records.store import Best
+from kiosk.rulebook.names import station_name
 from kiosk.screen import theme
 from kiosk.screen.lettering import Label
 from kiosk.screen.scene import Box, Layer
@@ -74,8 +75,8 @@ class LessonSheet(Sheet):
         for mode, label in self._best.items():
             found = best.get((lesson.id, mode))
             words = text("Best so far: {score}", score=found.score if found else 0)
-            label.show(found and (text("Watched") if mode == "watch" else words))
-            label.show(label.words, theme.GREEN if found and found.passed else theme.AMBER)
+            colour = theme.GREEN if found and found.passed else theme.AMBER
+            label.show(found and (text("Watched") if mode == "watch" else words), colour)
         self._show()
 
     def _part(self, end: str) -> Callable[[], None]:
@@ -102,7 +103,7 @@ class LessonSheet(Sheet):
         linked = partner and text("With the kiosk at {station}  ›", station=partner.name)
         self._partner.show(linked or text("With the robot  ›"), chosen=bool(partner))
         for end, button in self._parts.items():
-            station = route.name(own or end)
+            station = station_name(route, own or end)
             leading = text("Begin the work, at {station}", station=station)
             answering = text("Answer the other end, at {station}", station=station)
             button.show(leading if end == "X" else answering, chosen=self._leads == (end == "X"))

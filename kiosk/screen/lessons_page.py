@@ -76,9 +76,10 @@ class LessonsPage(Layer):
             self._tabs[kind] = Button(self, f"tab {kind}", box, INSTRUMENTS[kind], turn)
         self._tiles = [_Tile(self, n, partial(self._pick, n)) for n in range(_COLUMNS * _ROWS)]
         self._pager = Pager(self, "lessons", 16, foot, text("Easier"), text("Harder"), self._show)
-        self._fault = Label(self, 520, foot + 38, 16, "", theme.AMBER, "sans", 0, 550, 4, 1.1)
+        self._fault = Label(self, 520, foot + 38, 16, "", theme.AMBER, "sans", 0, 350, 4, 1.1)
         enter = partial(go, "instructor")
-        Button(self, "instructor", Box(1084, foot, 180, 76), text("Instructor"), enter)
+        Button(self, "instructor", Box(888, foot, 180, 76), text("Instructor"), enter)
+        self.switches = (theme.CORNER, foot), (theme.CORNER - 100, foot)
 
     @cached_property
     def _lesson_sheet(self) -> LessonSheet:

@@ -1,6 +1,6 @@
 """Text. It is never markup, and each script in it is set in that script's own font."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 
 from kivy.graphics import Color, InstructionGroup, Rectangle
 
@@ -13,6 +13,8 @@ from kiosk.screen.theme import CREAM
 
 _SENTENCE_WIDTH = 400
 """A label this wide that begins empty will show one new sentence after another."""
+_LARGER = (1.25, 1.12)
+"""With large text, words take the first of these sizes for which their place has room."""
 
 
 class Label:
@@ -34,12 +36,17 @@ class Label:
         width: float = 0,
         lines: int = 1,
         leading: float = 1.25,
+        grows: bool = True,
     ) -> None:
         self._layer, self._at, self._face = layer, (x, y), face
         self._pixels = max(4, round(size * layer.pixels))
         self._align, self._width, self._lines, self._leading = align, width, lines, leading
         self._colour, self._group = Color(*rgba(colour)), InstructionGroup()
-        self._paint, self.words = colour, ""
+        self.colour, self.words = colour, ""
+        self._grows, self._is_large = grows and bool(width), False
+        self.shapes: list[Rectangle] = []
+        self.set_as: tuple[float, list[str]] = size, []
+        """The size and the lines that its words came out in."""
         self._given: Text | str | None = ""
         self.on_set: Callable[[float], None] | None = None
         """Given the width of new words as they appear, to fit something to them."""
@@ -52,19 +59,24 @@ class Label:
 
     def paint(self, colour: str) -> None:
         """Change its colour."""
-        if colour != self._paint:
-            self._paint, self._colour.rgba = colour, rgba(colour)
+        if colour != self.colour:
+            self.colour, self._colour.rgba = colour, rgba(colour)
 
     def show(self, words: Text | str | None, colour: str | None = None) -> None:
         """Change the words, and the colour if one is given."""
         if colour:
             self.paint(colour)
-        if words == self._given:
-            return
-        self._given, ui = words, self._layer.ui
-        words = words.render(ui.language) if isinstance(words, Text) else words or ""
-        if words != self.words:
-            self.words = words
+        if words != self._given:
+            self._given = words
+            self.refresh()
+
+    def refresh(self) -> None:
+        """Follow the reader's language and size of text."""
+        given, ui = self._given, self._layer.ui
+        words = given.render(ui.language) if isinstance(given, Text) else given or ""
+        is_large = self._grows and ui.choices.large_text
+        if (words, is_large) != (self.words, self._is_large):
+            self.words, self._is_large = words, is_large
             ui.chores.add(self, self._set(words))
             if not words.strip():
                 self._group.clear()
@@ -74,12 +86,19 @@ class Label:
         if self in self._layer.ui.chores:
             self._group.clear()
 
+    def _fit(self, words: str) -> Generator[None, None, tuple[int, list[str]]]:
+        room = self._width * self._layer.pixels
+        for share in _LARGER if self._is_large else ():
+            pixels, most = round(self._pixels * share), max(1, int(self._lines / share))
+            if lines := (yield from typesetting.wrap(words, self._face, pixels, room, most)):
+                return pixels, lines
+        return (yield from typesetting.fit(words, self._face, self._pixels, room, self._lines))
+
     def _set(self, words: str) -> Steps:
         scale, (x, y), face = self._layer.pixels, self._at, self._face
         pixels, lines, widest, shapes = self._pixels, list[str](), 0, []
         if words.strip():
-            room = self._width * scale
-            pixels, lines = yield from typesetting.fit(words, face, pixels, room, self._lines)
+            pixels, lines = yield from self._fit(words)
         for index, line in enumerate(lines):
             runs = yield from typesetting.textures(line, face, pixels)
             width = sum(texture.width for _, texture in runs)
@@ -93,6 +112,7 @@ class Label:
                 shapes.append(Rectangle(texture=texture, pos=place, size=size))
                 left += texture.width
         self._group.clear()
+        self.shapes, self.set_as = shapes, (pixels / scale, lines)
         for shape in shapes:
             self._group.add(shape)
         if self.on_set:

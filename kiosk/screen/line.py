@@ -4,20 +4,19 @@ from bisect import bisect
 from functools import cache
 from itertools import product
 
-from kivy.graphics import Scale
-
 from kiosk.language import Text, text, verbatim
 from kiosk.rulebook import traffic
+from kiosk.rulebook.names import station_name
 from kiosk.screen import theme
 from kiosk.screen.artwork import Artwork
 from kiosk.screen.lettering import Label
-from kiosk.screen.scene import Box, Layer, Slab
+from kiosk.screen.scene import Box, Layer, Slab, mirrored
 from kiosk.screen.widgets import Shelf
 from kiosk.station.protocol import Line
 from kiosk.words import ENDS, Route, Shown, far, has_ib_post, trains_from
 
 _RAIL, _BACK_RAIL = 127, 113
-_LSS, _HOME, _IB = 268, 362, 566
+_LSS, _HOME, _IB, _HOOTED = 268, 362, 566, 480
 # How far along the screen a train's nose is, at each place on its way.
 _PLACES = {
     traffic.BEHIND: -10,
@@ -42,9 +41,7 @@ def _along(place: float) -> float:
 
 def _facing(parent: Layer, origin: str) -> Layer:
     """A layer in which trains from this end run to the right."""
-    layer = Layer(parent, theme.WIDTH * (origin == "Y"))
-    layer.canvas.before.add(Scale(-1 if origin == "Y" else 1, 1, 1))
-    return layer
+    return mirrored(parent, theme.WIDTH) if origin == "Y" else Layer(parent)
 
 
 class LineView(Layer):
@@ -58,7 +55,7 @@ class LineView(Layer):
         self._signals: dict[tuple[str, str], Artwork] = {}
         self._rails = {it: _BACK_RAIL if double and it == "Y" else _RAIL for it in ENDS}
         self._ways: dict[str, Layer] = {}
-        self._trains: dict[str, tuple[Artwork, Layer, Label]] = {}
+        self._trains: dict[str, tuple[Artwork, Layer, Label, Layer]] = {}
         self._shown: Shown = {}
         for origin in reversed(ENDS):
             self._lay(origin, self._rails[origin])
@@ -71,6 +68,8 @@ class LineView(Layer):
         self._post_names = Layer(self)
         for end in ENDS:
             self._name(end)
+        places = {"X": 40, "Y": theme.WIDTH - 76}
+        self._sounds = {end: Artwork(self, "station-sounds", places[end], 78) for end in ENDS}
         pill = Slab(self, Box(0, 0, 0, 0), theme.NIGHT, 17, 0.85)
         self._status = Label(self, 640, 25, 19, "", theme.WHITE, width=410)
         self._status.on_set = lambda width: pill.place(Box(622 - width / 2, 8, width + 36, 34))
@@ -86,12 +85,13 @@ class LineView(Layer):
                 layer, "signal", _IB, rail + 2, 0.8, **{"as": "ib"}
             )
 
-    def _train(self, origin: str) -> tuple[Artwork, Layer, Label]:
-        """Its drawing, and the plate with its number."""
+    def _train(self, origin: str) -> tuple[Artwork, Layer, Label, Layer]:
+        """Its drawing, the plate with its number, and the sight of its horn."""
         drawing = Artwork(self._ways[origin], "train", 0, self._rails[origin], 1, **_PAINT[origin])
         plate = Layer(self._plates)
         Slab(plate, Box(-32, -10, 64, 20), theme.NIGHT, 6, 0.85)
-        return drawing, plate, Label(plate, 0, 0, 16, "", theme.WHITE, "bold", width=60)
+        number = Label(plate, 0, 0, 16, "", theme.WHITE, "bold", width=60, grows=False)
+        return drawing, plate, number, Artwork(drawing, "hoot", -14, -30)
 
     def _coach(self, origin: str) -> Layer:
         """The rear of a train from this end, left in the section."""
@@ -115,7 +115,7 @@ class LineView(Layer):
         )
         for row, name in enumerate(names):
             y = 33 + 23 * (row - (len(names) - 1) / 2)
-            Label(self, across(105), y, 20, verbatim(name), "#111", "bold", width=164)
+            Label(self, across(105), y, 20, verbatim(name), "#111", "bold", width=164, grows=False)
         Label(self, across(_LSS - 14), 16, 15, text("Last Stop"), "#10222e", "bold", width=100)
         Label(self, across(_HOME + 14), 16, 15, text("Home"), "#10222e", "bold", width=100)
         Label(
@@ -141,6 +141,9 @@ class LineView(Layer):
         for (end, name), signal in self._signals.items():
             signal.show({name: shown[end][name]})
             signal.visible = name != "ib" or has_post
+        for end, sounds in self._sounds.items():
+            warning = "sounding" if "sounding" in shown[end].values() else "silent"
+            sounds.show(shown[end] | {"warning": warning})
         self._status.show(self._describe(shown))
         if self._run(0):
             self.ui.moving.add(self._run)
@@ -148,7 +151,7 @@ class LineView(Layer):
     def _run(self, _seconds: float) -> bool:
         trains = self._line.trains if self._line else {}
         now_ms = self._line.pace.now_ms() if self._line else 0
-        for name, (drawing, plate, number) in self._trains.items():
+        for name, (drawing, plate, number, hoot) in self._trains.items():
             drawing.visible = name in trains
             plate.visible = drawing.visible and bool(trains[name].number)
             if train := trains.get(name):
@@ -160,6 +163,7 @@ class LineView(Layer):
                 x = nose - 106 if name[0] == "X" else theme.WIDTH - nose + 106
                 plate.move_to(x, drawing.place[1] - 20)
                 number.show(train.number)
+                hoot.visible = now_ms < train.end_ms and _PLACES[traffic.PLATFORM] < nose < _HOOTED
         moving, engine = list(trains.values()), self._line and self._line.shunter
         self._shunters.visible = bool(engine)
         if engine and self._line:
@@ -177,13 +181,15 @@ class LineView(Layer):
             return text("Two trains on one line: stopped short")
         for end in ENDS:
             if trains_from(shown, end) and shown[end]["stage"] != "occupied":
-                return text("A train is on its way to {there}", there=self._route.name(far(end)))
+                return text(
+                    "A train is on its way to {there}", there=station_name(self._route, far(end))
+                )
         if len(busy) == 2:
             trains = sum(shown[end]["stage"] == "occupied" for end in ENDS)
             return text("A train on each line") if trains == 2 else text("Both lines are in use")
         token = shown["section"].get("token-number")
         if busy:
-            there = self._route.name(far(busy[0]))
+            there = station_name(self._route, far(busy[0]))
             state = {
                 "accepted": text("{there} has accepted a train", there=there),
                 "clear": text("Line Clear to {there}", there=there),
@@ -191,7 +197,7 @@ class LineView(Layer):
                 "cancelled": text("Line Clear cancelled"),
                 "occupied": text("Train on line to {there}", there=there),
                 "arrived": text("Train in at {there}", there=there),
-                "returned": text("Train back at {here}", here=self._route.name(busy[0])),
+                "returned": text("Train back at {here}", here=station_name(self._route, busy[0])),
                 "unproved": text("Block failure"),
             }[shown[busy[0]]["stage"]]
         else:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from kiosk.language import Text, text
+from kiosk.rulebook.names import station_name
 from kiosk.screen import theme
 from kiosk.screen.lettering import Label
 from kiosk.screen.scene import Box, Layer
@@ -18,38 +19,43 @@ _MOST_TASKS, _PITCH = 6, 84
 def seat_title(seat: str, route: Route) -> Text:
     """Who works which end."""
     if len(seat) == 1:
-        return text("Work {station}, with the robot", station=route.name(seat))
+        return text("Work {station}, with the robot", station=station_name(route, seat))
     return text("Two people, one at each end") if seat else text("Watch the robot work both ends")
 
 
 class Menu(Sheet):
-    """`open_sheet` is given "lessons", "instructor", "about" or "pin"."""
+    """`open_sheet` is given "welcome", "inside", "lessons", "instructor", "about" or "pin"."""
 
     def __init__(self, parent: Layer, route: Route, open_sheet: Callable[[str], None]) -> None:
-        super().__init__(parent, text("What would you like to do?"), 1060, 660)
+        super().__init__(parent, text("What would you like to do?"), 1100, 660)
+        ((x, y),) = self.switches
+        self.switches = (x, y), (x - theme.SWITCH - 8, y)
         self._setup: Setup | None = None
         self._tasks, self._seats = list[Button](), dict[str, Button]()
         for row in range(_MOST_TASKS):
-            box, choose = Box(32, 140 + row * _PITCH, 500, theme.TARGET), partial(self._choose, row)
+            box, choose = Box(32, 140 + row * _PITCH, 460, theme.TARGET), partial(self._choose, row)
             self._tasks.append(Button(self.body, f"task {row}", box, "", choose, str(row + 1), 22))
         for row, seat in enumerate(SEATS):
-            box, sit = Box(564, 140 + row * _PITCH, 464, theme.TARGET), partial(self._sit, seat)
+            box, sit = Box(524, 140 + row * _PITCH, 544, theme.TARGET), partial(self._sit, seat)
             self._seats[seat] = Button(
                 self.body, f"seat {seat}", box, seat_title(seat, route), sit, "", 22
             )
-        box, alone = Box(564, 140, 464, theme.TARGET), text("Leave the line, and work alone")
+        box, alone = Box(524, 140, 544, theme.TARGET), text("Leave the line, and work alone")
         self._alone = Button(self.body, "leave the line", box, alone, self._leave, size=22)
         Label(self.body, 36, 116, 19, text("Task"), theme.MIST, "bold", align=0)
-        Label(self.body, 568, 116, 19, text("Your place"), theme.MIST, "bold", align=0)
+        Label(self.body, 528, 116, 19, text("Your place"), theme.MIST, "bold", align=0)
         doors = {
+            "welcome": ("welcome", text("New? Start here")),
+            "inside": ("inside", text("Look inside")),
             "lessons": ("lessons", text("Lessons")),
             "instructor": ("instructor", text("Instructor")),
             "about": ("about", text("About, and keys")),
             "technician": ("pin", text("Technician")),
         }
+        self._doors = {}
         for index, (name, (sheet, words)) in enumerate(doors.items()):
-            box = Box(564 + 236 * (index % 2), 484 + 84 * (index // 2), 228, theme.TARGET)
-            Button(self.body, name, box, words, partial(open_sheet, sheet))
+            box = Box(524 + 184 * (index % 3), 484 + 84 * (index // 3), 176, theme.TARGET)
+            self._doors[name] = Button(self.body, name, box, words, partial(open_sheet, sheet))
 
     def show(self, setup: Setup, link: Link | None = None) -> None:
         """List this instrument's tasks. On a linked section, a kiosk has only its own end."""
@@ -65,6 +71,7 @@ class Menu(Sheet):
             button.visible = not seat or set(setup.wired_ends or []) <= set(seat)
             button.visible &= not is_linked
             button.show(chosen=list(seat) == setup.people)
+        self._doors["welcome"].visible = not is_linked
         self._alone.visible = is_linked and setup.wired_ends is None
 
     def _choose(self, row: int) -> None:
@@ -110,7 +117,7 @@ class About(Sheet):
             text("Space: bell.  Left, Up, Right: handle.  K: Station Master’s key."),
             text("L, H: levers.  T, D, I: token.  1, 2, 3: replies.  Q, W: other keys."),
             text("P, G, C, X, A, S: other buttons and switches.  E: the other desk."),
-            text("N: show me.  M: menu.  Tab and Enter: everything."),
+            text("N: show me.  M: menu.  F2: language.  Tab and Enter: everything."),
         ]
         for left, title, lines in (
             (32, text("Touch and mouse"), touch),

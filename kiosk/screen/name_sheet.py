@@ -25,8 +25,8 @@ class NameSheet(Sheet):
         super().__init__(parent, text("Name or roll number"), 1240, 700)
         self._named, self._name, self._script = named, "", "ABC"
         self._names: list[str] = []
-        Slab(self.body, Box(400, 16, 688, theme.TARGET), theme.PAPER, 12)
-        self._line = Label(self.body, 420, 54, 34, "", theme.BLUE_INK, "hand", 0, 650)
+        Slab(self.body, Box(400, 16, 588, theme.TARGET), theme.PAPER, 12)
+        self._line = Label(self.body, 420, 54, 34, "", theme.BLUE_INK, "hand", 0, 550)
         self._nobody = Label(self.body, 32, 146, 20, "", theme.MIST, align=0, width=1100)
         self._recent = [
             Button(self.body, f"recent {n}", Box(_LEFT + 240 * n, 108, 234, 76), "", self._pick(n))

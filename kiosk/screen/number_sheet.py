@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from kiosk.language import text
+from kiosk.rulebook.names import station_name
 from kiosk.rulebook.private_numbers import CANCELLED, MESSAGE, PAGE, Page
 from kiosk.screen import theme
 from kiosk.screen.lettering import Label
@@ -18,7 +19,7 @@ class NumberSheet(Card):
 
     def __init__(self, parent: Layer, end: str, route: Route, close: Callable[[], None]) -> None:
         super().__init__(parent)
-        self._station = route.name(end)
+        self._station = station_name(route, end)
         Slab(self, Box(18, 12, 604, 436), theme.PAPER, 4)
         self._title = Label(self, 320, 42, 21, "", theme.INK, "serif", width=570)
         self._next = Slab(self, Box(0, 0, 0, 0), theme.AMBER, 8)

@@ -6,6 +6,7 @@ from functools import cached_property, partial
 
 from kiosk.language import text, verbatim
 from kiosk.records.results import MODES, Mode
+from kiosk.rulebook.names import station_name
 from kiosk.screen import theme
 from kiosk.screen.lesson_sheet import TIMETABLES
 from kiosk.screen.lettering import Label
@@ -130,13 +131,13 @@ class _Setting(Sheet):
         self._number.show(text("Timetable {n}", n=self._seed))
         for end, (heading, buttons) in self._columns.items():
             name = self._trainees.get(end)
-            heading.show(text("At {it}", it=route.name(end)))
+            heading.show(text("At {it}", it=station_name(route, end)))
             buttons["trainee"].show(text("A trainee"), chosen=name is not None)
             buttons["robot"].show(text("The robot"), chosen=name is None)
             named = text("Trainee: {name}", name=verbatim(name or ""))
             buttons["name"].show(named if name else text("Give their name"))
             buttons["name"].visible = name is not None
-            leads = text("{station} begins the work", station=route.name(end))
+            leads = text("{station} begins the work", station=station_name(route, end))
             buttons["leads"].show(leads, chosen=end == self._sender)
             buttons["leads"].visible = not self._lesson.is_shift
         self._sheets.only(self)

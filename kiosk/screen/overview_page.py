@@ -7,7 +7,7 @@ from functools import cache, cached_property
 from kiosk.fonts import Face
 from kiosk.language import Text, text, verbatim
 from kiosk.records.results import MODES
-from kiosk.rulebook.names import INSTRUMENTS
+from kiosk.rulebook.names import INSTRUMENTS, station_name
 from kiosk.screen import theme
 from kiosk.screen.fault_sheet import FaultSheet, fault_titles
 from kiosk.screen.lettering import Label
@@ -37,6 +37,8 @@ _STYLES: tuple[tuple[int, str, Face], ...] = (
 
 class OverviewPage(Layer):
     """Its sheets go on `sheets`."""
+
+    switches = ((984, 12),)
 
     def __init__(
         self, parent: Layer, sheets: Shelf, desk: says.Desk, show_results: Callable[[], None]
@@ -111,7 +113,7 @@ class OverviewPage(Layer):
             for label, words in zip(labels, facts[place], strict=True):
                 label.show(words if it.shown else None)
         for end in ENDS:
-            start = text("Start a train at {station}", station=it.route.name(end))
+            start = text("Start a train at {station}", station=station_name(it.route, end))
             self._buttons[f"train {end}"].show(start)
         is_under_way = bool(it.taking.lesson) and it.taking.stage != "marked"
         self._buttons["end lesson"].visible = is_under_way

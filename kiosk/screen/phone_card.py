@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from kiosk.language import text
+from kiosk.rulebook.names import station_name
 from kiosk.rulebook.telephone import Call
 from kiosk.screen import theme
 from kiosk.screen.lettering import Label
@@ -70,7 +71,7 @@ class PhoneCard(Card):
             if layer.visible:
                 mine = talk[index].end == self._end
                 bubble.paint("#17356e" if mine else theme.SLATE)
-                who.show(text("You") if mine else self._route.name(talk[index].end))
+                who.show(text("You") if mine else station_name(self._route, talk[index].end))
                 words.show(talk[index].words)
         for index, button in enumerate(self._replies):
             button.visible = index < len(replies)

@@ -6,6 +6,7 @@ from functools import cached_property, partial
 
 from kiosk.language import Text, text, verbatim
 from kiosk.records.register import ENDINGS, HEADINGS, SHOWN_ROWS, Row, book_date, columns
+from kiosk.rulebook.names import station_name
 from kiosk.screen import theme
 from kiosk.screen.archive import look_up
 from kiosk.screen.lettering import Label
@@ -65,7 +66,7 @@ class RegisterBook(Layer):
     ) -> None:
         super().__init__(parent)
         self._book, self._there = (name or kind, end), route.stations[far(end)].code
-        self._subtitle = {"here": route.name(end), "there": route.name(far(end))}
+        self._subtitle = {"here": station_name(route, end), "there": station_name(route, far(end))}
         self._latest, self._older = list[Row](), list[Row]()
         self._drawn: list[Row] | None = None
         self._written: dict[int, Row] = {}

@@ -44,12 +44,13 @@ class ResultPage(Layer):
         height = self.ui.height - theme.BAR_TOP
         top = theme.BAR_TOP + (height - theme.TARGET) / 2
         Slab(self, Box(0, theme.BAR_TOP, theme.WIDTH, height), theme.NIGHT)
-        self._title = Label(self, 20, top + 22, 22, "", theme.WHITE, "bold", align=0, width=440)
-        self._whose = Label(self, 20, top + 56, 18, "", theme.MIST, align=0, width=440)
-        self._pager = Pager(self, "faults", 474, top, text("Earlier"), text("Later"), self._list)
-        self._again = Button(self, "again", Box(974, top, 146, 76), text("Try again"), self._sit)
-        done = Button(self, "back", Box(1128, top, 140, 76), text("Done"), leave, "escape")
+        self._title = Label(self, 20, top + 22, 22, "", theme.WHITE, "bold", align=0, width=350)
+        self._whose = Label(self, 20, top + 56, 18, "", theme.MIST, align=0, width=350)
+        self._pager = Pager(self, "faults", 382, top, text("Earlier"), text("Later"), self._list)
+        self._again = Button(self, "again", Box(882, top, 146, 76), text("Try again"), self._sit)
+        done = Button(self, "back", Box(1036, top, 132, 76), text("Done"), leave, "escape")
         done.show(chosen=True)
+        self.switches = ((theme.CORNER, top),)
 
     def show(self, result: Result, own: bool, section: str = "") -> None:
         """Only whoever it belongs to may try again, on the same linked `section` if any."""

@@ -25,8 +25,9 @@ from kivy.graphics import (
 )
 from kivy.utils import get_color_from_hex
 
+from kiosk.screen import theme
 from kiosk.screen.chores import Chores
-from kiosk.station.protocol import Command
+from kiosk.station.protocol import Choices, Command
 
 if TYPE_CHECKING:
     from kiosk.screen.lettering import Label
@@ -91,7 +92,7 @@ class Ui:
 
     scale: float
     height: float
-    language: str
+    choices: Choices
     cache: Path
     send: Callable[[Command], None]
     data_folder: Path
@@ -104,6 +105,22 @@ class Ui:
     textures: dict[tuple[str, Box, float], tuple[Any, Box]] = field(default_factory=dict)
     due: float = 0
     """When the stage is next shown, if there is no news and no touch before then."""
+    keeps_art: bool = True
+    """Whether new drawings go into the cache. An idle kiosk writes nothing."""
+
+    @property
+    def language(self) -> str:
+        """The reader's."""
+        return self.choices.language
+
+    @property
+    def bar_row(self) -> float:
+        """The top of the buttons in the bar at the foot of a page."""
+        return (theme.BAR_TOP + self.height - theme.TARGET) / 2
+
+    def reading_s(self, usual_s: float) -> float:
+        """How long to leave something in view, for this reader."""
+        return usual_s * (3 if self.choices.slow else 1)
 
     def show_again(self, within_s: float) -> None:
         """Ask for that, for something that changes with the time alone."""
@@ -128,8 +145,7 @@ class Ui:
         texture.flip_vertical()
         return texture, box
 
-    @staticmethod
-    def _rasterise(source: str, path: Path) -> bytes:
+    def _rasterise(self, source: str, path: Path) -> bytes:
         with suppress(OSError):
             # A power cut can leave a picture with no end.
             if (png := path.read_bytes())[-8:-4] == b"IEND":
@@ -138,12 +154,16 @@ class Ui:
 
         png = bytes(resvg_py.svg_to_bytes(source, skip_system_fonts=True))
         with suppress(OSError):
-            path.write_bytes(png)
+            if self.keeps_art:
+                path.write_bytes(png)
         return png
 
 
 class Layer:
     """A group of things that are drawn, moved and hidden together."""
+
+    switches: tuple[tuple[float, float], ...] = ()
+    """Where a page or a sheet leaves room for the language's button, and then for access."""
 
     def __init__(self, parent: "Layer | Ui", x: float = 0, y: float = 0, zoom: float = 1) -> None:
         self.ui: Ui = parent if isinstance(parent, Ui) else parent.ui
@@ -205,11 +225,21 @@ class Layer:
             if child._visible:
                 yield from child.all_labels()
 
+    def forget_visitor(self) -> None:
+        """A page or a sheet drops whatever the last visitor left open on it."""
+
     def picture(self, svg: str, box: Box) -> None:
         """Draw a piece of SVG."""
         texture, box = self.ui.texture(svg, box, self.pixels)
         self.canvas.add(Color(1, 1, 1, 1))
         self.canvas.add(Rectangle(texture=texture, pos=box[:2], size=box[2:]))
+
+
+def mirrored(parent: Layer, width: float) -> Layer:
+    """A layer whose drawings face the other way, from the right-hand edge. It takes no words."""
+    layer = Layer(parent, width)
+    layer.canvas.before.add(Scale(-1, 1, 1))
+    return layer
 
 
 @cache

@@ -61,6 +61,16 @@ class School:
         elif not to and self._browsing:
             self._browsing, self._lessons.trainee = False, ""
 
+    @property
+    def is_saving(self) -> bool:
+        """Whether the instructor's records are on their way to a stick."""
+        return self._instructing and self._instructor.saving.busy
+
+    def forget_visitor(self) -> None:
+        """Close every page, so that the next person finds no name and no way past the PIN."""
+        self._leave_instructor()
+        self.go("")
+
     def _review(self, result: Result) -> None:
         self._reviewed = result
 
@@ -98,9 +108,8 @@ class School:
         return self._shown
 
     def _forget(self, taking: Taking) -> None:
-        if not (self._instructing and self._instructor.saving.busy):
-            self._leave_instructor()
-            self.go("")
+        if not self.is_saving:
+            self.forget_visitor()
         if taking.result and not self._instructing:
             self._leave_result()
 

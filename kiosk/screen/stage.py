@@ -1,32 +1,33 @@
 """All that is on the screen at one size: the page, any sheet over it, and the glow."""
 
-import math
 import time
 from functools import cache, cached_property, partial
 from typing import TYPE_CHECKING
 
 from kiosk.language import text
 from kiosk.screen import theme
-from kiosk.screen.hands import Hands, reachable
+from kiosk.screen.attendant import Attendant
+from kiosk.screen.hands import Hands
 from kiosk.screen.home_page import HomePage
 from kiosk.screen.lettering import Label
+from kiosk.screen.lights import Lights
 from kiosk.screen.menu import About, Menu
 from kiosk.screen.pin_pad import PinPad
-from kiosk.screen.scene import Box, Halo, Hotspot, Layer, Slab, Ui
-from kiosk.screen.stories import Stories
+from kiosk.screen.scene import Box, Layer, Slab, Ui
 from kiosk.screen.widgets import Confirm, Sheet, Shelf
 from kiosk.station.protocol import VERSION, Ask, Setup, View
 from kiosk.words import Route
 
 if TYPE_CHECKING:
+    from kiosk.screen.access_sheet import AccessSheet
+    from kiosk.screen.lobby import Lobby
     from kiosk.screen.overview_page import OverviewPage
     from kiosk.screen.school import School
+    from kiosk.screen.stories import Stories
+    from kiosk.screen.switches import Switches
     from kiosk.screen.technician import TechnicianPage
+    from kiosk.screen.veil import Veil
     from kiosk.screen.work_page import WorkPage
-
-PULSES_S = 6.0
-"""The glow then holds steady, so that an idle screen draws no frames."""
-_MOST_HALOS = 3
 
 
 class Stage(Layer):
@@ -34,14 +35,16 @@ class Stage(Layer):
 
     def __init__(self, ui: Ui) -> None:
         super().__init__(ui)
-        self.hands = Hands(self.all_hotspots)
-        self.glowing: list[Hotspot] = []
+        self.hands, self.attendant = Hands(self.all_hotspots), Attendant(ui)
         self._view, self._route = View(), Route()
-        self._pages, self._sheets, lights = Shelf(self), Shelf(self), Layer(self)
-        self._halos = [Halo(lights, theme.GLOW) for _ in range(_MOST_HALOS)]
-        self._focus = Halo(lights, theme.WHITE)
-        self._lit: object = None
-        self._lit_at = 0.0
+        self._pages, self._sheets = Shelf(self), Shelf(self)
+        self._veils, self._over = Shelf(self), Layer(self)
+        self.lights = Lights(self, self.hands)
+        self.is_seen = False
+        """Whether a frame has been drawn. What can wait for that is not made before."""
+        self.may_darken, self.is_dark = True, False
+        self._read_as = ui.language, ui.choices.large_text
+        self._is_reworded = self._is_inside = False
         self._commissioning = False
         self._school: School | None = None
         self._in_view: list[Layer] = []
@@ -51,6 +54,7 @@ class Stage(Layer):
     def _notice(self) -> tuple[Layer, Label]:
         page = Layer(self._pages)
         Slab(page, Box(0, 0, theme.WIDTH, self.ui.height), theme.NIGHT)
+        page.switches = ((theme.CORNER, self.ui.bar_row),)
         return page, Label(page, 640, self.ui.height / 2, 30, width=1100, lines=2)
 
     @cached_property
@@ -93,8 +97,37 @@ class Stage(Layer):
         return PinPad(self._sheets, instructor=False)
 
     @cached_property
-    def _stories(self) -> Stories:
+    def _stories(self) -> "Stories":
+        from kiosk.screen.stories import Stories
+
         return Stories(self._sheets)
+
+    @cached_property
+    def _access(self) -> "AccessSheet":
+        from kiosk.screen.access_sheet import AccessSheet
+
+        return AccessSheet(self._sheets, self.attendant.choose)
+
+    @cached_property
+    def _switches(self) -> "Switches":
+        from kiosk.screen.switches import Switches
+
+        return Switches(self._over, self.attendant.choose, partial(self._open, "access"))
+
+    @cached_property
+    def _veil(self) -> "Veil":
+        from kiosk.screen.veil import Veil
+
+        return Veil(self._veils)
+
+    @cached_property
+    def _lobby(self) -> "Lobby":
+        from kiosk.screen.lobby import Lobby
+
+        return Lobby(self._pages, partial(self._open, "inside"))
+
+    def _has(self, part: str) -> bool:
+        return part in vars(self)
 
     @cached_property
     def _hand_in(self) -> Confirm:
@@ -103,7 +136,14 @@ class Stage(Layer):
         return Confirm(self._sheets, text("Hand in the exam?"), why, text("Hand it in"), stop)
 
     def _open(self, name: str) -> None:
-        if name not in ("lessons", "instructor", "results"):
+        if name in ("inside", "outside"):
+            self._sheets.only()
+            self._is_inside = name == "inside"
+        elif name == "welcome":
+            self._sheets.only()
+            self._lobby.go(name)
+            self._is_inside = False
+        elif name not in ("lessons", "instructor", "results"):
             self._sheets.only(getattr(self, f"_{name}"))
         elif self._view.setup:
             self._enrol(self._view.setup).go(name)
@@ -115,26 +155,74 @@ class Stage(Layer):
         self._school = self._school or School(self._pages, self._sheets, setup)
         return self._school
 
+    def _lobby_page(self, view: View, setup: Setup) -> Layer | None:
+        is_wanted = self._has("_lobby") or (view.visit and view.visit.scene)
+        return self._lobby.page(view, setup) if is_wanted else None
+
     def _school_page(self, view: View) -> Layer | None:
         if not (view.setup and (self._school or (view.taking and view.taking.result))):
             return None
+        if self._school and self._school.is_saving:
+            self.attendant.present()
         idle_s = time.monotonic() - self.hands.touched_at
         return self._enrol(view.setup).page(view, idle_s)
 
     def show(self, view: View) -> None:
         """Follow the station. Call it after each touch too, and every so often."""
         self._view = view
-        sheet = next((it for it in self._sheets.children if it.visible), None)
+        self._follow_visit(view)
+        sheet = self._sheets.on_top
         glow = self._show_page(view, sheet)
         if isinstance(sheet, Menu) and view.setup:
             sheet.show(view.setup, view.link)
         elif isinstance(sheet, PinPad) and view.progress:
             sheet.show(view.progress)
-        self._light(glow)
+        elif self._has("_access") and sheet is self._access:
+            self._access.show()
+        self._show_veil(view)
+        if self.is_seen and (
+            top := self._veils.on_top or self._sheets.on_top or self._pages.on_top
+        ):
+            self._switches.show(top.switches)
+        self._reword()
+        self.lights.show(glow)
+
+    def _follow_visit(self, view: View) -> None:
+        change = self.attendant.follow(view.visit)
+        if change == "begun":
+            self._open("welcome")
+        elif change == "ended":
+            self.hands.let_go()
+            self.hands.focus, self._is_inside = "", False
+            for layer in (*self._sheets.children, *self._pages.children):
+                layer.forget_visitor()
+            if self._school:
+                self._school.forget_visitor()
+
+    def _show_veil(self, view: View) -> None:
+        phase = view.visit.phase if view.visit else "open"
+        self.is_dark = phase == "dark" and self.may_darken
+        if view.visit and (self.is_dark or phase == "asking"):
+            self._veil.show(view.visit)
+            self._veils.only(self._veil)
+        else:
+            self._veils.only()
+
+    def _reword(self) -> None:
+        """What is hidden takes up a new language or size of text only as it is next revealed."""
+        was, self._read_as = self._read_as, (self.ui.language, self.ui.choices.large_text)
+        self._is_reworded |= was != self._read_as
+        for layer in [self] if was != self._read_as else self.ui.revealed * self._is_reworded:
+            for label in layer.all_labels():
+                label.refresh()
+        if was != self._read_as:
+            self._in_view = []
 
     def do_chores(self, frame_began: float) -> None:
         """End each frame with this. A page or a sheet opens whole, and then changes by degrees."""
         chores, revealed = self.ui.chores, self.ui.revealed
+        if revealed:
+            self._reword()
         in_view = [it for it in (*self._pages.children, *self._sheets.children) if it.visible]
         if in_view != self._in_view:
             self._in_view = in_view
@@ -161,7 +249,7 @@ class Stage(Layer):
             return self._technician.glow(progress)
         elif progress.checks:
             words = text("A technician is testing this kiosk.")
-        elif page := self._school_page(view):
+        elif page := self._lobby_page(view, setup) or self._school_page(view):
             self._pages.only(page)
             return []
         elif view.desk and not view.desk.watched:
@@ -169,45 +257,16 @@ class Stage(Layer):
             self._overview.show(view.desk)
             return []
         elif setup.at_home:
-            self._route = setup.route
+            self._route, self._is_inside = setup.route, False
             self._pages.only(self._home)
             self._home.show(view.link)
             return []
         else:
             self._route = setup.route
             self._pages.only(work := self._work(setup.route, view.link.facing if view.link else ""))
-            work.show(view, setup)
+            self._is_inside &= not (view.taking and view.taking.lesson)
+            work.show(view, setup, self._is_inside)
             return work.glow(view)
         self._pages.only(self._notice[0])
         self._notice[1].show(words)
         return []
-
-    def _light(self, glow: list[str]) -> None:
-        focus, found = self.hands.focus, dict[str, Hotspot]()
-        if glow or focus:
-            names = {"", focus, *glow}
-            spots = self.all_hotspots(lambda name: name in names or " reply " in name)
-            found = {it.name: it for it in reachable(spots)}
-        # While replies are offered, it is they that want touching and not the telephone.
-        replying = any(" reply " in name for name in found)
-        self.glowing = [] if replying else [found[it] for it in glow if it in found][:_MOST_HALOS]
-        lit = [(it.name, it.box) for it in self.glowing], focus in found and found[focus].box
-        if lit == self._lit:
-            return
-        self._lit, self._lit_at = lit, time.monotonic()
-        if glow and glow[0][:2] in ("X ", "Y "):
-            self.hands.end = glow[0][0]
-        for halo, spot in zip(self._halos, self.glowing, strict=False):
-            halo.surround(spot.glow or spot.box, spot.glow_radius)
-        if spot_ := found.get(focus):
-            self._focus.surround((spot_.glow or spot_.box).grown(4), spot_.glow_radius + 4)
-        self._focus.paint(theme.WHITE, float(focus in found))
-        self._pulse(0)
-        self.ui.moving.add(self._pulse)
-
-    def _pulse(self, _seconds: float) -> bool:
-        age_s = min(time.monotonic() - self._lit_at, PULSES_S)
-        strength = 0.78 + 0.22 * math.cos(age_s * math.tau / 1.5)
-        for index, halo in enumerate(self._halos):
-            halo.paint(theme.GLOW, strength * (index < len(self.glowing)))
-        return age_s < PULSES_S and bool(self.glowing)

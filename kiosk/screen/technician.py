@@ -68,6 +68,8 @@ class TechnicianPage(Layer):
         """Follow the walk."""
         self._pins.show(pins)
         self._updates.show()
+        sheet = self._updates.sheet
+        self.switches = sheet.switches if sheet.visible else ((878, 20),)
         results = [it.result for it in progress.checks]
         passed, failed = results.count("pass"), results.count("fail")
         tally = text(

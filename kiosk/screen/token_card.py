@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from kiosk.language import text
+from kiosk.rulebook.names import station_name
 from kiosk.screen import theme
 from kiosk.screen.artwork import Artwork
 from kiosk.screen.desk import token_shape
@@ -33,8 +34,8 @@ class TokenCard(Card):
         fits = text(
             "Class {letter}. It fits only the two instruments between {x} and {y}.",
             letter=route.token_class,
-            x=route.name("X"),
-            y=route.name("Y"),
+            x=station_name(route, "X"),
+            y=station_name(route, "Y"),
         )
         Label(self, 184, 392, 19, fits, theme.MIST, width=310, lines=3)
         choices = [

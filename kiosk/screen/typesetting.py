@@ -129,6 +129,15 @@ def _wrap(
     return lines
 
 
+def wrap(
+    words: str, face: Face, pixels: int, room: float, most: int
+) -> Generator[None, None, list[str]]:
+    """Break into at most so many lines at this size, or give none if that cannot be done."""
+    wrapped = yield from _wrap(words, face, pixels, room)
+    fits = len(wrapped) <= most and all(width <= room for _, width in wrapped)
+    return [line for line, _ in wrapped] if fits else []
+
+
 def _cut(line: str, face: Face, pixels: int, room: float) -> Generator[None, None, str]:
     kept = fonts.syllables(line)
     while (yield from line_width(line, face, pixels)) > room and len(kept) > 1:
@@ -147,10 +156,9 @@ def fit(
     # Each size is a font to open and hint, so one that cannot fit is not tried.
     hopeful = [size for size in sizes if whole * size / pixels <= room * most * _HINTING_SHARE]
     for size in (*hopeful, least):
-        wrapped = yield from _wrap(words, face, size, room)
-        lines = [line for line, _ in wrapped]
-        if len(lines) <= most and all(width <= room for _, width in wrapped):
+        if lines := (yield from wrap(words, face, size, room, most)):
             return size, lines
+    lines = [line for line, _ in (yield from _wrap(words, face, least, room))]
     lines[most - 1 :] = [" ".join(lines[most - 1 :])]
     for index, line in enumerate(lines):
         lines[index] = yield from _cut(line, face, least, room)

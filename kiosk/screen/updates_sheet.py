@@ -41,13 +41,13 @@ class UpdatesLine(Layer):
     def __init__(self, parent: Layer) -> None:
         super().__init__(parent)
         self._file, self._release = Places().status, version("lineclear")
-        self._line = Label(self, 130, 84, 19, align=0, width=830)
+        self._line = Label(self, 130, 84, 19, align=0, width=736)
         place = Box(978, 20, 172, theme.TARGET)
         self._button = Button(self, "updates", place, text("Updates"), self._open, "u")
-        self._sheet = UpdatesSheet(self)
+        self.sheet = UpdatesSheet(self)
 
     def _open(self) -> None:
-        self._sheet.visible = True
+        self.sheet.visible = True
 
     def show(self) -> None:
         """Follow the keeper, if there is one."""
@@ -61,5 +61,5 @@ class UpdatesLine(Layer):
             words = text("{version}. Last update: {why}", version=words, why=why)
         failed = attempt and attempt.outcome not in ("kept", "fetched")
         self._line.show(words, theme.AMBER if failed else theme.MIST)
-        if told and self._sheet.visible:
-            self._sheet.show(told)
+        if told and self.sheet.visible:
+            self.sheet.show(told)

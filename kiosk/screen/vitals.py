@@ -24,6 +24,8 @@ class Vitals:
         self._window, self._places, self._pulse = window, Places(), Pulse()
         self._reporter = Reporter(self._places.reports, "screen")
         self._blanks = 0
+        self.on_trial = False
+        """A release is judged by its picture, so one that is on trial may not go dark."""
         self.faults: list[str] = []
         """What is wrong with the installer's files, or stops the station."""
 
@@ -34,19 +36,22 @@ class Vitals:
         if self._pulse.due:
             self._window.canvas.ask_update()
 
-    def frame_drawn(self, view: View) -> None:
+    def frame_drawn(self, view: View, is_dark: bool = False) -> None:
         """Call it just before each frame is shown."""
         if not self._pulse.due:
             return
         status = showing.current(self._places)
         self.faults = status.faults if status else []
         joined = view.setup and view.setup.version == VERSION
-        self._blanks = self._blanks + 1 if self._is_blank() else 0
+        self.on_trial = bool(status and status.on_trial)
+        if is_dark and self.on_trial:
+            return
+        self._blanks = self._blanks + 1 if not is_dark and self._is_blank() else 0
         if self._blanks:
             self._pulse.beat(BLANK)
             if self._blanks > _MOST_BLANKS:
                 sys.exit(BLANK)
-        elif status and status.on_trial and not joined:
+        elif self.on_trial and not joined:
             self._pulse.beat("The screen has not joined the station.")
         else:
             self._pulse.beat()

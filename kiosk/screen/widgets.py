@@ -22,13 +22,16 @@ class Button(Layer):
         key: str = "",
         size: float = 20,
         on_paper: bool = False,
+        inset: float = 0,
     ) -> None:
         super().__init__(parent, box.x, box.y)
         inside, self._act, self._chosen = Box(0, 0, box.width, box.height), act, False
         self._face, self._ink = ("#e6d9b6", theme.INK) if on_paper else (theme.STONE, theme.CREAM)
-        self._slab = Slab(self, inside.grown(-5 * on_paper), self._face, 14)
-        room = box.width - (16 if on_paper else 20)
-        self._label = Label(self, *inside.centre, size, words, self._ink, width=room, lines=2)
+        self._slab = Slab(self, inside.grown(-5 * on_paper - inset), self._face, 14)
+        room = box.width - (16 if on_paper else 16 + 2 * inset)
+        self._label = Label(
+            self, *inside.centre, size, words, self._ink, width=room, lines=2, leading=1.15
+        )
         self.hotspots.append(Hotspot(name, inside, self._press, self._paint, key=key))
 
     def show(self, words: Text | str | None = None, chosen: bool = False) -> None:
@@ -45,6 +48,18 @@ class Button(Layer):
     def _paint(self) -> None:
         self._slab.paint(theme.CREAM if self._chosen else self._face)
         self._label.paint(theme.NIGHT if self._chosen else self._ink)
+
+
+class Call(Layer):
+    """A bright button with round ends, for the one thing that a newcomer should touch."""
+
+    def __init__(self, parent: Layer, name: str, box: Box, words: Text, act: Callable[[], None]):
+        super().__init__(parent, box.x, box.y)
+        face = Box(0, (box.height - 56) / 2, box.width, 56)
+        Slab(self, face.grown(2), theme.NIGHT, 30)
+        Slab(self, face, theme.AMBER, 28)
+        Label(self, *face.centre, 23, words, theme.NIGHT, "bold", width=box.width - 32)
+        self.hotspots.append(Hotspot(name, Box(0, 0, box.width, box.height), act))
 
 
 class Pager(Layer):
@@ -87,6 +102,11 @@ class Shelf(Layer):
         for child in self.children:
             child.visible = child in wanted
 
+    @property
+    def on_top(self) -> Layer | None:
+        """The last of those that are shown."""
+        return next((it for it in reversed(self.children) if it.visible), None)
+
 
 class Card(Layer):
     """A dark panel that covers one desk's half of the room."""
@@ -111,13 +131,21 @@ class Sheet(Layer):
         self.body = Layer(self, (screen.width - width) / 2, (screen.height - height) / 2)
         Slab(self.body, Box(0, 0, width, height), theme.SLATE, 22)
         self.body.hotspots.append(Hotspot("", Box(0, 0, width, height)))
-        self.title = Label(self.body, 32, 54, 30, title, theme.WHITE, "bold", 0, width - 190)
+        left, top = self.body.place
+        is_wide = left < theme.WIDTH - theme.CORNER + 8
+        beside_close = left + width - 144 - theme.SWITCH, top + 16
+        self.switches = (beside_close if is_wide else (theme.CORNER, self.ui.bar_row),)
+        room = width - 190 - 100 * is_wide
+        self.title = Label(self.body, 32, 54, 30, title, theme.WHITE, "bold", 0, room)
         place = Box(width - 136, 16, 120, theme.TARGET)
         Button(self.body, "close", place, text("Close"), self.close, "escape")
 
     def close(self) -> None:
         """Put it away."""
         self.visible = False
+
+    def forget_visitor(self) -> None:
+        self.close()
 
 
 class Confirm(Sheet):

@@ -5,10 +5,12 @@ from collections.abc import Callable
 from functools import cache, cached_property, partial
 
 from kiosk.language import Text, text, verbatim
+from kiosk.screen import theme
 from kiosk.screen.artwork import Artwork
 from kiosk.screen.cards import Cards, lay
 from kiosk.screen.coach_bar import CoachBar
 from kiosk.screen.desk import Desk
+from kiosk.screen.guides import Guides
 from kiosk.screen.line import LineView
 from kiosk.screen.link_signs import LinkSigns
 from kiosk.screen.pin_grid import PinGrid
@@ -16,7 +18,7 @@ from kiosk.screen.register_book import RegisterBook
 from kiosk.screen.scene import Layer
 from kiosk.screen.widgets import Shelf
 from kiosk.screen.writing_pad import WritingPad
-from kiosk.station.protocol import Setup, View
+from kiosk.station.protocol import Link, Setup, View
 from kiosk.teaching.sitting import Taking
 from kiosk.words import ENDS, Route, vocabulary
 
@@ -33,6 +35,10 @@ def _names(view: View) -> dict[str, Text]:
     return {end: verbatim(it) if it else text("A person") for end, it in people.items()}
 
 
+def _is_cut_off(link: Link) -> bool:
+    return any(it.trouble for it in link.neighbours if it.section == link.facing)
+
+
 class WorkPage(Layer):
     """It lays its parts out afresh from each view, and holds only which of them are open."""
 
@@ -40,7 +46,8 @@ class WorkPage(Layer):
         super().__init__(parent)
         Artwork(self, "room")
         self._lines, self._desks, self._panels, self._books = (Shelf(self) for _ in range(4))
-        self._cards = cards = Cards(self, route)
+        self._guides = Guides(self, route, open_sheet)
+        self._cards = cards = Cards(self, route, self._ring)
         self._line = cache(lambda double: LineView(self._lines, route, double))
         self._desk = cache(
             lambda kind, end: Desk(self._desks, kind, end, route, partial(cards.look, end))
@@ -58,7 +65,7 @@ class WorkPage(Layer):
         self._seating: object = None
         self._glance: dict[str, tuple[object, float]] = {}
         self._refusals: int | None = None
-        self._step = 0
+        self._step, self._kind = 0, ""
 
     @cached_property
     def _signs(self) -> LinkSigns:
@@ -67,12 +74,20 @@ class WorkPage(Layer):
     def _turn_page(self) -> None:
         self._turns += 1
 
+    def _ring(self, end: str, code: str, hold: bool) -> None:
+        self._desk(self._kind, end).ring(code, hold)
+
+    def forget_visitor(self) -> None:
+        self._seating, self._bar.refusal = None, None
+
     def glow(self, view: View) -> list[str]:
         """The controls that the coach would have touched."""
         urgent = [it.glow for it in view.notices or [] if it.urgent]
         if urgent or view.desk:
             return urgent[:1]
         if view.advice and view.advice.yours:
+            if self._cards.is_picking_code:
+                return [view.code] if view.code else []
             return list(view.advice.glow)
         return (
             [f"turn {it.section}" for it in view.link.neighbours if it.wants_you]
@@ -80,10 +95,13 @@ class WorkPage(Layer):
             else []
         )
 
-    def show(self, view: View, setup: Setup) -> None:
-        """Follow the station."""
-        if not (view.shown and view.line and view.call):
+    def show(self, view: View, setup: Setup, is_inside: bool = False) -> None:
+        """Follow the station. With `is_inside`, the instruments have their covers off."""
+        if not (view.shown and view.line and view.call and view.advice):
             return
+        self._kind, tour = setup.kind, view.visit and view.visit.tour
+        places = [theme.CORNER, *[theme.CORNER - 100] * bool(tour)]
+        self.switches = tuple((x, self.ui.bar_row) for x in places)
         ends, taking = (
             setup.people if len(setup.people) == 1 else list(ENDS),
             view.taking or Taking(),
@@ -92,7 +110,7 @@ class WorkPage(Layer):
         line.show(view.shown, view.line)
         self._desks.only(*(self._desk(setup.kind, end) for end in ends))
         names = _names(view)
-        seating = setup.kind, setup.people, taking.lesson, taking.stage, names
+        seating = setup.kind, setup.people, taking.lesson, taking.stage, names, tour and tour.name
         if self._seating != seating:
             self._seating, self._turns = seating, -(taking.stage == "writing" and not view.desk)
             self._cards.prepare(setup.kind, ends, setup.people)
@@ -112,16 +130,21 @@ class WorkPage(Layer):
             unaided = taking.mode in ("practice", "exam")
             self._desk(setup.kind, end).show(view.shown, talking, unaided)
         self._show_refusal(view, setup, ends)
-        self._bar.show(view, len(ends) == 2, turned_to if len(pages) > 1 else None)
+        said = self._bar.said(view, len(ends) == 2)
+        is_said = self._guides.show(view, ends, said, page == "words", is_inside)
+        is_said &= self._cards.on_top is None and not (view.link and _is_cut_off(view.link))
+        self._bar.show(view, None if is_said else said, turned_to if pages[1:] else None, is_inside)
         if view.link and view.link.facing:
             may_leave = setup.wired_ends is None and not taking.lesson
             self._signs.show(view.link, may_leave, has_room=not view.notices)
 
-    @staticmethod
-    def _pages(view: View, setup: Setup, taking: Taking, alone: bool) -> list[str]:
+    def _pages(self, view: View, setup: Setup, taking: Taking, alone: bool) -> list[str]:
         """The things that take turns in the same place."""
+        if view.visit and view.visit.tour:
+            return ["words"]
         equipped = view.shown and view.shown["section"]["equipment"] != "plain"
-        pages = ["desks"] * (not alone) + ["panel"] * bool(equipped)
+        pages = ["desks"] * (not alone) + ["words"] * (alone and self.ui.choices.large_text)
+        pages += ["panel"] * bool(equipped)
         return [
             *pages,
             "pins" if setup.virtual_panel else "book",

@@ -12,6 +12,7 @@ from kiosk.language import Text
 from kiosk.records.register import Column, Row
 from kiosk.records.results import Mode
 from kiosk.rulebook.adviser import Advice
+from kiosk.rulebook.names import station_name
 from kiosk.rulebook.private_numbers import Page
 from kiosk.rulebook.telephone import Call
 from kiosk.rulebook.traffic import Train
@@ -79,6 +80,8 @@ class Setup(msgspec.Struct, frozen=True):
     wired_ends: list[str] | None = None
     """The ends with wired controls. A cabinet with any wiring stays on its own instrument."""
     virtual_panel: bool = False
+    tour_kind: str = ""
+    """The instrument on which a newcomer would be led."""
 
 
 class Line(msgspec.Struct, frozen=True):
@@ -168,9 +171,9 @@ class Neighbour(msgspec.Struct, frozen=True):
     """The trains that wait here to go that way."""
 
     @property
-    def name(self) -> str:
+    def name(self) -> Text:
         """The far station's."""
-        return self.route.name(far(self.end))
+        return station_name(self.route, far(self.end))
 
 
 class Link(msgspec.Struct, frozen=True):
@@ -282,6 +285,8 @@ class View(msgspec.Struct, omit_defaults=True):
     link: Link | None = None
     desk: Desk | None = None
     visit: Visit | None = None
+    code: str | None = None
+    """The bell code that the coach asks for, such as `X ring 3` or `X hold 2`, or nothing."""
 
 
 # To the station

@@ -6,6 +6,7 @@ from itertools import cycle
 from drivers.sound import Speaker
 from kiosk.language import Text, text
 from kiosk.rulebook.library import FIRST_TRAIN
+from kiosk.rulebook.names import station_name
 from kiosk.settings import Settings
 from kiosk.station.protocol import Scene
 from kiosk.station.viewing import line_of
@@ -61,7 +62,10 @@ class Show:
 
 def _caption(kind: str, shown: Shown, route: Route, has_left: bool) -> Text:
     """One for each stage and not for each step, so that there is time to read it."""
-    ends, token = {"here": route.name("X"), "there": route.name("Y")}, has_tokens(kind)
+    ends, token = (
+        {"here": station_name(route, "X"), "there": station_name(route, "Y")},
+        has_tokens(kind),
+    )
     match shown["X"]["stage"]:
         case "closed" if has_left:
             return text("The line is empty again, and ready for the next train.")

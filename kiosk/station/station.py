@@ -212,6 +212,10 @@ class Station:
         self._attend()
         self._catch_up()
 
+    @property
+    def _tour_kind(self) -> str:
+        return (self._named or KINDS[0]) if self._at_home else self.work.kind
+
     def _take(self, name: says.TourName | None) -> None:
         tour, end = self.host.tour, min(self._wired_ends, default="X")
         goes_on = bool(tour and tour.is_away and tour.told().name != name == "break-it")
@@ -219,7 +223,7 @@ class Station:
             self.host.tour = None
             self.work.exercise.bring_train_in()
         else:
-            self._go_to((self._named or KINDS[0]) if self._at_home else self.work.kind, {end})
+            self._go_to(self._tour_kind, {end})
             self.host.begin_tour(name, self.work, end, afresh=not goes_on)
         self._attend()
 
@@ -395,6 +399,7 @@ class Station:
         view.setup = msgspec.structs.replace(
             view.setup,
             at_home=at_home,
+            tour_kind=self._tour_kind,
             wired_ends=sorted(self._wired_ends) if panel else None,
             virtual_panel=self._options.virtual_panel,
         )

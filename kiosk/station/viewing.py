@@ -3,8 +3,11 @@
 from functools import cache
 
 from kiosk._core import Action, Section
+from kiosk.drills.steps import Ring
 from kiosk.language import Text, text
 from kiosk.rulebook.library import procedures
+from kiosk.rulebook.names import station_name
+from kiosk.rulebook.procedure import Duty
 from kiosk.station import protocol as says
 from kiosk.station.work import Work
 from kiosk.teaching.tidying import FEW_TOKENS
@@ -28,11 +31,15 @@ def view_of(work: Work, end: str | None = None) -> says.View:
     for it in ends if not (exercise.sitting and exercise.sitting.unaided) else ():
         if int(left := shown[it].get("tokens", FEW_TOKENS + 1)) <= FEW_TOKENS:
             words = text("Tokens left at {station}: {n}. Tell the technician (rule 4.11).")
-            notices.append(says.Notice(text(words.words, station=exercise.route.name(it), n=left)))
+            notices.append(
+                says.Notice(text(words.words, station=station_name(exercise.route, it), n=left))
+            )
+    advice = exercise.advice(end)
     return says.View(
         setup=setup,
         shown=shown,
-        advice=exercise.advice(end),
+        advice=advice,
+        code=_code(exercise.guide.wanted) if advice.yours and advice.glow else "",
         call=exercise.call(end),
         line=line_of(work),
         sheets={it: exercise.talk.state.sheets.page(exercise.route, it) for it in ends},
@@ -40,6 +47,13 @@ def view_of(work: Work, end: str | None = None) -> says.View:
         refused=(work.refused_at.get(end) if end else work.refused) or says.NOT_REFUSED,
         notices=notices,
     )
+
+
+def _code(duty: Duty | None) -> str:
+    step = duty and duty.step
+    if not isinstance(step, Ring):
+        return ""
+    return f"{step.end} {'hold' if step.held else 'ring'} {step.code}"
 
 
 def line_of(work: Work) -> says.Line:
