@@ -4,14 +4,14 @@ from functools import partial
 
 from msgspec.structs import replace
 
-from kiosk.language import text
+from kiosk.language import Text, text
 from kiosk.screen import theme
 from kiosk.screen.lettering import Label
 from kiosk.screen.scene import Box, Layer
 from kiosk.screen.switches import Choose
 from kiosk.screen.widgets import Button, Sheet
 
-_ROWS = {
+_ROWS: dict[str, tuple[Text, Text, dict[int, Text]]] = {
     "large_text": (
         text("Text"),
         text("The coach’s words can fill half the screen."),

@@ -79,8 +79,7 @@ class InsideCard(Card):
     def _name_parts(self, end: str) -> Label:
         def label(x: float, y: float, size: float, width: float, lines: int = 1) -> Label:
             x = x if end == "X" else circuit.WIDTH - x
-            face = "bold"
-            return Label(self, x, y, size, "", theme.MIST, face, 0.5, width, lines, 1.05, False)
+            return Label(self, x, y, size, "", theme.MIST, "bold", 0.5, width, lines, 1.05, False)
 
         label(140, 92, 20, 220).show(station_name(self._route, end), theme.WHITE)
         label(118, 162, 15, 44).show(text("Bell"))

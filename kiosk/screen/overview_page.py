@@ -45,7 +45,7 @@ class OverviewPage(Layer):
     ) -> None:
         super().__init__(parent)
         self._sheets, self._answers, self._answered_at = sheets, desk.answers, -ANSWER_S
-        self._it = desk.sections[0]
+        self._it, self._sections = desk.sections[0], dict[str, says.Overview]()
         Slab(self, Box(0, 0, theme.WIDTH, self.ui.height), theme.SLATE)
         Label(self, 24, 50, 34, text("Instructor’s desk"), theme.WHITE, "serif", 0, 330)
         self._news = Label(self, 372, 52, 20, "", theme.MIST, align=0, width=590, lines=2)
@@ -89,7 +89,7 @@ class OverviewPage(Layer):
         return Confirm(self._sheets, title, why, yes, lambda: self._order(says.EndLesson()))
 
     def _choose(self, section: str) -> None:
-        self._it = says.Overview(section, self._it.kind, self._it.route)
+        self._it = self._sections[section]
 
     def _order(self, what: says.Instruction) -> None:
         self.ui.send(says.Instruct(self._it.section, what))
@@ -100,7 +100,8 @@ class OverviewPage(Layer):
 
     def show(self, desk: says.Desk) -> None:
         """Follow the line."""
-        it = self._it = next(it for it in desk.sections if it.section == self._it.section)
+        self._sections = {it.section: it for it in desk.sections}
+        it = self._it = self._sections[self._it.section]
         self._map.show(desk.sections, it.section)
         self._show_news(desk)
         self._orders.visible = self._lines.visible = it.shown is not None

@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 from functools import cached_property, partial
 
-from kiosk.language import Text, text, verbatim
+from kiosk.language import Text, text
 from kiosk.records.register import book_date
 from kiosk.records.stick import Saving, find_stick
 from kiosk.records.store import ALL_DAYS, Days
@@ -100,7 +100,7 @@ class SavingPanel(Layer):
             words = text("Saving: {n} %. Leave the stick in.", n=int(share * 100))
             self.ui.show_again(0.1)
         elif saving and saving.fault:
-            words = verbatim(saving.fault)
+            words = text("The stick could not be written to. Check that it is in, and has room.")
         elif saving and saving.stopped:
             words = text("Stopped. Only the files that were finished are on the stick.")
         elif saving:

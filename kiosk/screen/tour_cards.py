@@ -29,7 +29,8 @@ class _WaysOn(Layer):
             ("break it", text("Try to break it"), partial(self.ui.send, Take("break-it"))),
             ("inside", text("Look inside"), inside),
             ("go on", text("See the train home"), partial(self.ui.send, Take(None))),
-        ][not dare :]
+        ]
+        ways = ways[not dare :]
         pitch = 608 / len(ways)
         for index, (name, words, act) in enumerate(ways):
             box = Box(pitch * index, 0, pitch - 8, 84)

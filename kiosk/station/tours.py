@@ -132,9 +132,10 @@ class Dare(FirstTrain):
             self.try_lock(self._cheats.index(self._untried[0]))
 
     def told(self) -> Tour:
-        stage = "working" if self._untried else "done"
         locks = [Lock(it.title, it not in self._untried) for it in self._cheats]
-        return Tour("break-it", self._end, stage if self.is_away else "setting", locks, self._why)
+        if not self.is_away:
+            return Tour("break-it", self._end, "setting", locks)
+        return Tour("break-it", self._end, "working" if self._untried else "done", locks, self._why)
 
     def advice(self, usual: Advice) -> Advice:
         if not self.is_away:

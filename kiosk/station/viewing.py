@@ -62,7 +62,10 @@ def line_of(work: Work) -> says.Line:
     free = [name for name, moves in _locked(work.kind).items() if None in map(refusal, moves)]
     return says.Line(
         *(traffic.trains, work.hub.clock.pace, work.exercise.wait_ends_ms),
-        *(traffic.shunter, traffic.on_incoming_line, traffic.is_trolley, free),
+        shunter=traffic.shunter,
+        on_incoming_line=traffic.on_incoming_line,
+        is_trolley=traffic.is_trolley,
+        free=free,
     )
 
 

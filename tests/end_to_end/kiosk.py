@@ -69,9 +69,13 @@ class Kiosk:
         give_up_at = time.monotonic() + timeout_s
         while not (found := holds()):
             late = time.monotonic() > give_up_at or self.process.poll() is not None
-            assert not late, f"gave up on {self.seen['words']} {self.seen['glow']} {self.log}"
+            assert not late, self._last_words()
             time.sleep(0.02)
         return found
+
+    def _last_words(self):
+        log = [it for it in self.log if it["event"] != "lettering"]
+        return f"gave up on {self.seen['words']} {self.seen['glow']} {log}"
 
     def says(self, pattern):
         return says(self.seen, pattern)

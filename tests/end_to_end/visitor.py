@@ -102,3 +102,35 @@ def open_lesson(kiosk, kind, name, mode):
         kiosk.tap("lessons on")
     kiosk.tap(f"lesson {kind}-{name}")
     kiosk.tap(f"mode {mode}")
+
+
+def send_first_train(kiosk, slowly=False):
+    """Do as the first lesson says. `slowly`, there is no quick tap, and nothing is held."""
+    while True:
+        kiosk.until(lambda: kiosk.seen["glow"] or kiosk.says("train is away"))
+        if kiosk.says("train is away"):
+            return
+        step, (target, *partners) = kiosk.says(r"Step \d+")[0], kiosk.seen["glow"]
+        times = kiosk.says("(?:button|one) (once|twice|three times)")
+        holds = bool(times and kiosk.says("keep it down"))
+        kiosk.watch()
+        for partner in partners:
+            kiosk.tap(partner)
+        if times and slowly:
+            kiosk.tap(target)
+            (code,) = kiosk.until(lambda: kiosk.says("How many beats") and kiosk.seen["glow"])
+            kiosk.watch()
+            kiosk.tap(code)
+        elif times:
+            kiosk.ring(target, ["once", "twice", "three times"].index(times[1]) + 1, holds)
+        elif target.endswith(" token"):
+            _work(kiosk, [target])
+        else:
+            kiosk.tap(target)
+        if holds:
+            kiosk.wait_for("^Keep it down")
+            kiosk.watch()
+            kiosk.wait_for("^Now let go")
+            step = kiosk.says(r"Step \d+")[0]
+            kiosk.tap(target) if slowly else kiosk.lift()
+        kiosk.until(lambda step=step: not kiosk.says(f"{step} ") or kiosk.says("^That was"))
