@@ -30,6 +30,11 @@ def has_tokens(kind: str) -> bool:
     return "tokens" in vocabulary(kind).settings
 
 
+def is_double_line(kind: str) -> bool:
+    """Whether each direction has a line of its own, on which no train comes back."""
+    return kind == "sge"
+
+
 def buttons_down(kind: str, shown: Shown, end: str) -> set[str]:
     """The buttons that are held at one end."""
     return {button for button in vocabulary(kind).buttons if shown[end][button] == "down"}

@@ -9,7 +9,7 @@ from kiosk.rulebook.mishaps import with_failure
 from kiosk.rulebook.procedure import Procedure, phase
 from kiosk.rulebook.sources import Source
 from kiosk.rulebook.written import Written
-from kiosk.words import ENDS
+from kiosk.words import ENDS, is_double_line
 
 
 def build(
@@ -30,7 +30,7 @@ def build(
     titles = source.title, source.receiving_title, source.done
     procedure = Procedure(source.name, sender, *titles, (), source.brief, source.has_train)
     procedure = replace(
-        procedure, lines=worked if kind == "sge" and not detail else ENDS, start=start
+        procedure, lines=worked if is_double_line(kind) and not detail else ENDS, start=start
     )
     procedure = procedure.having(builder.duties, builder.shown)
     while surprises := [n for n, it in enumerate(procedure.duties) if it.is_surprise]:

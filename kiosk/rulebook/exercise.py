@@ -21,7 +21,7 @@ from kiosk.rulebook.robot import Robot
 from kiosk.rulebook.saved import Saved as Saved
 from kiosk.rulebook.telephone import Call, Conversation
 from kiosk.rulebook.traffic import Orders, Run
-from kiosk.words import ENDS, Route, action, far
+from kiosk.words import ENDS, Route, action, far, is_double_line
 
 REST_MS = 6000
 """The pause between the end of one procedure and the start of the next."""
@@ -92,7 +92,7 @@ class Exercise:
             case ["train", verb, end]:
                 _, arrives_at = self.guide.procedure.until_arrival(self.guide.cursor)
                 is_its_train = self.guide.duty is not None and self.guide.duty.sender == end
-                comes_back = arrives_at == end and is_its_train and self.kind != "sge"
+                comes_back = arrives_at == end and is_its_train and not is_double_line(self.kind)
                 self.traffic.moved(self._now_ms, verb, end, self.shown, comes_back)
                 if verb == "departs" and end in self.clerk.on_paper and self._books_trains:
                     self.clerk.progressed(end, "", "occupied", self.traffic.next_train(end).number)

@@ -16,7 +16,7 @@ from kiosk.rulebook.builder import Builder, play
 from kiosk.rulebook.procedure import Duty, Procedure, Say, Shunt, Try
 from kiosk.rulebook.sources import Handling, handling
 from kiosk.rulebook.written import Written, part, turned
-from kiosk.words import ENDS, Shown, action, far, trains_from, trains_in_block
+from kiosk.words import ENDS, Shown, action, far, is_double_line, trains_from, trains_in_block
 
 _UNSEEN = {"stage", "phone"}
 _GIVE_UP_MS = 4000
@@ -153,7 +153,7 @@ class _Failure:
             while trains_from(builder.shown[-1], origin):
                 if not trains_in_block(builder.shown[-1], origin):
                     self._write(self._part("pass-ib-at-on"), origin, origin)
-                comes_back = arrivals[:1] == [origin] and builder.kind != "sge"
+                comes_back = arrivals[:1] == [origin] and not is_double_line(builder.kind)
                 self._write(self._part("bring-in"), far(origin) if comes_back else origin, origin)
         if (self._sender, f"train departs {self._sender}") in moves:
             self._write(self._part("paper-train"), self._sender)

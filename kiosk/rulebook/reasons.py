@@ -1,6 +1,7 @@
 """Each refusal in plain words, with the rule behind it."""
 
 from kiosk.language import Text, text
+from kiosk.words import has_tokens, is_double_line
 
 # The rules are for Neale's, for Daido and Podanur, and for SGE.
 _KEY = ("4.22", "5.31", "6.4(1)")
@@ -72,4 +73,4 @@ _REASONS: dict[str, tuple[Text, tuple[str, str, str]]] = {
 def reason(kind: str, refusal: str) -> tuple[Text, str]:
     """Why this instrument refused, and the rule's number if there is one."""
     words, (token, tokenless, double) = _REASONS[refusal]
-    return words, token if kind.startswith("neale") else double if kind == "sge" else tokenless
+    return words, token if has_tokens(kind) else double if is_double_line(kind) else tokenless

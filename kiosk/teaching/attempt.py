@@ -19,7 +19,7 @@ from kiosk.teaching.leeway import Lapse
 from kiosk.teaching.marker import Marker
 from kiosk.teaching.prompter import Prompter
 from kiosk.teaching.sitting import Ending, Sitting
-from kiosk.words import bell_button
+from kiosk.words import bell_button, is_double_line
 
 PATIENCE_MS = 100_000
 """In an exam, a step is missed once the trainee has touched nothing for this long."""
@@ -76,7 +76,7 @@ class Attempt:
     def _watch(self, done: Action, now_ms: int) -> None:
         exercise, duty, (end, *what) = self._exercise, self.guide.duty, str(done).split()
         if what == ["hand", "ticket"] and not (duty and duty.step == Do(done)):
-            single_line = exercise.kind != "sge"
+            single_line = not is_double_line(exercise.kind)
             self._end_with(end, unplanned_ticket(end, exercise.shown, single_line, now_ms))
         elif duty and end == duty.end and what[0] in ("press", "release", "contact"):
             self._beat = self.guide.cursor, now_ms

@@ -16,7 +16,7 @@ from kiosk.teaching import faults
 from kiosk.teaching.follower import Follower
 from kiosk.teaching.leeway import Lapse
 from kiosk.teaching.sitting import Sitting
-from kiosk.words import Shown, far
+from kiosk.words import Shown, far, is_double_line
 
 REPLAY_MS, MOST_FRAMES = 10_000, 40
 BELL_RULE = "14.05"
@@ -129,7 +129,7 @@ class Marker:
         if due and due.deaf:
             return
         if rang.code == "4" and end in sitting.marked and not repeats:
-            lines = [far(end)] if self._kind == "sge" else [far(end), end]
+            lines = [far(end)] if is_double_line(self._kind) else [far(end), end]
             if any(shown[it]["stage"] == "occupied" for it in lines):
                 said = text("“Train out of section” was rung with the train still in it.")
                 rule = reason(self._kind, "train-in-section")[1]
