@@ -10,6 +10,7 @@ from kiosk.language import GAP
 from kiosk.locale.extraction import SOURCE
 from kiosk.rulebook.reasons import reason
 from kiosk.teaching.faults import missed
+from kiosk.words import Route
 from tests.locale.reading import english_in, texts_in
 from tests.teaching import trainee
 
@@ -20,9 +21,7 @@ _ENGLISH = re.compile(r"[A-Z][a-z]+\b(?!\.\w)")
 _NOT_WORDS = {"Latn", "Line Clear"}
 """A script's code, and the window's title."""
 _WORDS_AT = {"show": 0, "Label": 4, "Button": 3}
-_FOR_A_LOG = re.compile(
-    r"log\.|structlog\.|print|notify|.*(Error|\.beat)$"
-)
+_FOR_A_LOG = re.compile(r"log\.|structlog\.|print|notify|.*(Error|\.beat)$")
 
 
 def _name(call):
@@ -137,7 +136,7 @@ def test_all_that_a_trainee_reads_in_the_lessons_is_in_hindi(kind):
         trainee.work(play, until=look)
         read.update(in_hindi(play.result, tutor.clerk.entries, tutor.clerk.forms))
     for it in lessons.values():
-        read.update(in_hindi(it.title, it.brief(tutor.route, "X")))
+        read.update(in_hindi(it.title, it.brief(Route(), "X")))
     assert len(read) > len(lessons)
     assert english_in(read) == []
     assert [it for it in read if GAP.search(it)] == []
