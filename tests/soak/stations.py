@@ -8,7 +8,7 @@ import signal
 import sys
 import time
 import traceback
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager, nullcontext, suppress
 
 import msgspec
 
@@ -135,14 +135,10 @@ def trains_out(shown):
     return sum(int(shown["section"][f"trains-from-{it}"]) for it in "xy")
 
 
-def exported(folder, subject="register"):
+def exported(folder, subject="register", form="jsonl"):
     """What `lineclear export` prints."""
     out = io.BytesIO()
     with closing(Store(folder, read_only=True)) as store:
-        export(Request(store, ALL_DAYS), subject, "jsonl", lambda _: _kept_open(out))
-    return [json.loads(it) for it in out.getvalue().splitlines()]
-
-
-@contextmanager
-def _kept_open(out):
-    yield out
+        export(Request(store, ALL_DAYS), subject, form, lambda _: nullcontext(out))
+    lines = out.getvalue().splitlines()
+    return list(map(json.loads, lines)) if form == "jsonl" else lines

@@ -22,7 +22,7 @@ def at_the_screen(data, script, *arguments, usb_folder=""):
 
 def _run(display, brief, script, arguments):
     os.environ.update(DISPLAY=display, SDL_VIDEODRIVER="x11", LP_NUM_THREADS="0")
-    os.environ["LINECLEAR_LOG"] = "warning"
+    os.environ["LINECLEAR_LOG"] = "error"
     start_logging()
     configure_kivy(brief, cache := cache_folder())
     from kivy.base import stopTouchApp
@@ -111,6 +111,12 @@ class Window:
         time.sleep(wait_s)
         was, self._thought_at = self._thought_at, time.monotonic()
         self.screen.frame(self._thought_at - was)
+
+    def show(self, view):
+        """As if a station had sent it."""
+        self.screen.client.view, self.screen.stage.ui.due = view, 0
+        self.screen.frame(0.02)
+        self.screen.stage.ui.chores.finish()
 
     def until(self, holds, what, timeout_s=60):
         give_up_at = time.monotonic() + timeout_s
