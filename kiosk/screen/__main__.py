@@ -1,7 +1,9 @@
 """Starts the screen. The station runs this, with a `Brief` as its one argument."""
 
+import atexit
 import gc
 import os
+import shutil
 import signal
 import sys
 import tempfile
@@ -14,6 +16,7 @@ from kiosk.logs import start_logging
 from kiosk.station.protocol import NO_DISPLAY, Brief
 
 _DIRECT, _MULTI_TOUCH_X = 1 << 1, 1 << 0x35
+_MEMORY = "/dev/shm"
 _RELATIVE_X, _LEFT_BUTTON = 1, 1 << 0x110
 
 
@@ -24,7 +27,10 @@ def cache_folder() -> Path:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError:
-        folder = Path(tempfile.mkdtemp(prefix="lineclear-"))
+        # Memory is all that is left when the one disk is full or read-only.
+        memory = _MEMORY if os.access(_MEMORY, os.W_OK) else None
+        folder = Path(tempfile.mkdtemp(prefix="lineclear-", dir=memory))
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return folder
 
 

@@ -58,6 +58,8 @@ class Screen:
             on_key_down=self._key_down,
             on_key_up=self._key_up,
             on_flip=self._flipped,
+            # A desktop turns Alt+F4 into this. Only a kiosk in a window may be closed so.
+            on_request_close=lambda *_, **__: brief.fullscreen,
         )
 
     def _build(self, *_: object) -> None:

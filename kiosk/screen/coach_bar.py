@@ -126,7 +126,8 @@ class CoachBar(Layer):
         """
         tour, where = view.visit and view.visit.tour, self._show_place(view)
         self._show_buttons(view, next_page)
-        self._inside.visible = bool(tour and tour.name == "first-train" and not is_inside)
+        is_learning = tour and (tour.name, tour.stage) == ("first-train", "working")
+        self._inside.visible = bool(is_learning and not is_inside)
         self._where.show(where if said else None)
         if said is None:
             said = Said(_TOURS[tour.name], _step(view)) if tour else Said(text(""), where)
@@ -136,6 +137,7 @@ class CoachBar(Layer):
             if layer.visible:
                 main.show(said.words, said.colour)
                 second.show(said.why.render(self.ui.language).strip() if said.why else "")
+                layer.move_to(104, 0 if second.words else (self.ui.height - theme.BAR_TOP) * 0.15)
         self._notice.show(next((it.words for it in view.notices or [] if not it.urgent), None))
 
     def _show_buttons(self, view: View, next_page: str | None) -> None:

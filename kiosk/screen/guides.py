@@ -46,6 +46,7 @@ class Guides(Shelf):
             self._dare.show(tour)
         elif in_words:
             card = self._words
-            self._words.show(said, advice.step / (advice.steps or 1), self._was_done)
+            share = advice.step / (advice.steps or 1)
+            self._words.show(said, share, self._was_done, view.code or "")
         self.only(*[lay(card, ends[-1], ends)] if card else [])
-        return isinstance(card, WordsCard)
+        return isinstance(card, WordsCard) and not self._was_done

@@ -33,6 +33,7 @@ class HomePage(Layer):
     """`open_sheet` is given "welcome", "lessons", "stories", "about" or "pin"."""
 
     switches = (972, 8), (872, 8)
+    notice_y = theme.BAR_TOP - 17
 
     def __init__(self, parent: Layer, route: Route, open_sheet: Callable[[str], None]) -> None:
         super().__init__(parent)

@@ -87,12 +87,12 @@ class Label:
             self._group.clear()
 
     def _fit(self, words: str) -> Generator[None, None, tuple[int, list[str]]]:
-        room = self._width * self._layer.pixels
+        face, room, evenly = self._face, self._width * self._layer.pixels, self._align == 0.5
         for share in _LARGER if self._is_large else ():
             pixels, most = round(self._pixels * share), max(1, int(self._lines / share))
-            if lines := (yield from typesetting.wrap(words, self._face, pixels, room, most)):
+            if lines := (yield from typesetting.wrap(words, face, pixels, room, most, evenly)):
                 return pixels, lines
-        return (yield from typesetting.fit(words, self._face, self._pixels, room, self._lines))
+        return (yield from typesetting.fit(words, face, self._pixels, room, self._lines, evenly))
 
     def _set(self, words: str) -> Steps:
         scale, (x, y), face = self._layer.pixels, self._at, self._face

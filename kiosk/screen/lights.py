@@ -2,8 +2,10 @@
 
 import math
 import time
+from functools import cached_property
 
 from kiosk.screen import theme
+from kiosk.screen.artwork import Artwork
 from kiosk.screen.hands import Hands, reachable
 from kiosk.screen.scene import Halo, Hotspot, Layer
 
@@ -23,9 +25,14 @@ class Lights(Layer):
         self._focus = Halo(self, theme.WHITE)
         self._lit: object = None
         self._lit_at = 0.0
+        self._pointed_at: tuple[float, float] | None = None
 
-    def show(self, glow: list[str]) -> None:
-        """Light those of these hotspots that can be reached."""
+    @cached_property
+    def _hand(self) -> Layer:
+        return Artwork(self, "pointer")
+
+    def show(self, glow: list[str], points: bool = False) -> None:
+        """Light those of these hotspots that can be reached. A hand `points` to a lone control."""
         focus, found = self._hands.focus, dict[str, Hotspot]()
         if glow or focus:
             names = {"", focus, *glow}
@@ -34,7 +41,11 @@ class Lights(Layer):
         # While replies are offered, it is they that want touching and not the telephone.
         replying = any(" reply " in name for name in found)
         self.glowing = [] if replying else [found[it] for it in glow if it in found][:_MOST_HALOS]
-        lit = [(it.name, it.box) for it in self.glowing], focus in found and found[focus].box
+        lit = (
+            [(it.name, it.box) for it in self.glowing],
+            focus in found and found[focus].box,
+            points,
+        )
         if lit == self._lit:
             return
         self._lit, self._lit_at = lit, time.monotonic()
@@ -45,6 +56,11 @@ class Lights(Layer):
         if spot_ := found.get(focus):
             self._focus.surround((spot_.glow or spot_.box).grown(4), spot_.glow_radius + 4)
         self._focus.paint(theme.WHITE, float(focus in found))
+        self._pointed_at = None
+        if points and len(self.glowing) == 1 and (only := self.glowing[0]).glow:
+            self._pointed_at = only.glow.x + only.glow.width, only.glow.centre[1]
+        if self._pointed_at or "_hand" in vars(self):
+            self._hand.visible = self._pointed_at is not None
         self._pulse(0)
         self.ui.moving.add(self._pulse)
 
@@ -53,4 +69,6 @@ class Lights(Layer):
         strength = 0.78 + 0.22 * math.cos(age_s * math.tau / 1.5)
         for index, halo in enumerate(self._halos):
             halo.paint(theme.GLOW, strength * (index < len(self.glowing)))
+        if self._pointed_at:
+            self._hand.move_to(self._pointed_at[0] + 50 * (1 - strength), self._pointed_at[1])
         return age_s < PULSES_S and bool(self.glowing)

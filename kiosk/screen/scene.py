@@ -164,6 +164,8 @@ class Layer:
 
     switches: tuple[tuple[float, float], ...] = ()
     """Where a page or a sheet leaves room for the language's button, and then for access."""
+    notice_y: float = 0
+    """Where a page leaves room for a notice to the staff, if it does."""
 
     def __init__(self, parent: "Layer | Ui", x: float = 0, y: float = 0, zoom: float = 1) -> None:
         self.ui: Ui = parent if isinstance(parent, Ui) else parent.ui

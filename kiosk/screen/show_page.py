@@ -22,6 +22,8 @@ _TURN_S, _BECKON_S = 4.0, 1.2
 class ShowPage(Layer):
     """Any touch is the station's to answer, so nothing here does anything."""
 
+    notice_y = theme.DESK_TOP - 10
+
     def __init__(self, parent: Layer, route: Route) -> None:
         super().__init__(parent)
         Artwork(self, "room")

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from kiosk.screen.lobby import Lobby
     from kiosk.screen.overview_page import OverviewPage
     from kiosk.screen.school import School
+    from kiosk.screen.staff_notice import StaffNotice
     from kiosk.screen.stories import Stories
     from kiosk.screen.switches import Switches
     from kiosk.screen.technician import TechnicianPage
@@ -37,7 +38,7 @@ class Stage(Layer):
         super().__init__(ui)
         self.hands, self.attendant = Hands(self.all_hotspots), Attendant(ui)
         self._view, self._route = View(), Route()
-        self._pages, self._sheets = Shelf(self), Shelf(self)
+        self._pages, self._notices, self._sheets = Shelf(self), Layer(self), Shelf(self)
         self._veils, self._over = Shelf(self), Layer(self)
         self.lights = Lights(self, self.hands)
         self.is_seen = False
@@ -115,6 +116,12 @@ class Stage(Layer):
         return Switches(self._over, self.attendant.choose, partial(self._open, "access"))
 
     @cached_property
+    def _staff_notice(self) -> "StaffNotice":
+        from kiosk.screen.staff_notice import StaffNotice
+
+        return StaffNotice(self._notices)
+
+    @cached_property
     def _veil(self) -> "Veil":
         from kiosk.screen.veil import Veil
 
@@ -179,13 +186,16 @@ class Stage(Layer):
             sheet.show(view.progress)
         elif self._has("_access") and sheet is self._access:
             self._access.show()
+        notice = next((it.words for it in view.notices or [] if it.for_staff), None)
+        if (notice or self._has("_staff_notice")) and (page := self._pages.on_top):
+            self._staff_notice.show(notice, page.notice_y)
         self._show_veil(view)
         if self.is_seen and (
             top := self._veils.on_top or self._sheets.on_top or self._pages.on_top
         ):
             self._switches.show(top.switches)
         self._reword()
-        self.lights.show(glow)
+        self.lights.show(glow, points=bool(view.visit and view.visit.tour))
 
     def _follow_visit(self, view: View) -> None:
         change = self.attendant.follow(view.visit)

@@ -12,6 +12,11 @@ from kiosk.screen.scene import Box, Hotspot, Layer, Slab
 from kiosk.screen.widgets import Button, Card
 from kiosk.station.protocol import Take, Tour, TryLock
 
+_TRACK = (
+    '<path d="M30 69h580" stroke="#6a3f20" stroke-width="7" stroke-dasharray="7 9"/>'
+    '<path d="M30 64.5h580" stroke="#7c868d" stroke-width="5"/>'
+)
+_MOST_BEATS, _BEAT, _BEAT_PITCH = 6, 30, 44
 _LOCKS, _TILE = 4, Box(0, 0, 296, 104)
 
 
@@ -42,26 +47,40 @@ class WordsCard(Card):
 
     def __init__(self, parent: Layer, look_inside: Callable[[], None]) -> None:
         super().__init__(parent)
-        Slab(self, Box(30, 62, 580, 5), theme.STONE, 2)
+        self.picture(_TRACK, Box(28, 60, 584, 14))
         self._done = Slab(self, Box(0, 0, 0, 0), theme.GLOW, 2)
         self._engine = Artwork(self, "engine", 0, 62, 1.2, engine="#2f74cf")
         self._working, self._ending = Layer(self), Layer(self)
-        self._words = Label(self._working, 320, 186, 40, "", face="bold", width=576, lines=4)
-        self._why = Label(self._working, 320, 374, 28, "", theme.CREAM, width=576, lines=4)
+        self._words = Label(
+            self._working, 320, 178, 40, "", face="bold", width=570, lines=4, leading=1.2
+        )
+        self._beats = [
+            Slab(self._working, Box(0, 0, 0, 0), theme.AMBER, _BEAT / 2) for _ in range(_MOST_BEATS)
+        ]
+        self._why = Label(
+            self._working, 320, 384, 28, "", theme.CREAM, width=570, lines=4, leading=1.2
+        )
         away = text("Your train is away!")
         Label(self._ending, 320, 140, 48, away, theme.GREEN, "serif", width=576)
         safe = text("It has the line to itself. Do you think that you could send a second one?")
         Label(self._ending, 320, 258, 28, safe, theme.CREAM, width=560, lines=3)
         _WaysOn(self._ending, 358, look_inside, dare=True)
 
-    def show(self, said: Said, share: float, is_done: bool) -> None:
-        """`share` is how much of the work is behind."""
+    def show(self, said: Said, share: float, is_done: bool, code: str) -> None:
+        """`share` is how much of the work is behind. `code` is any that is to be rung."""
         self._working.visible, self._ending.visible = not is_done, is_done
         nose = 118 + 492 * (1 if is_done else share)
         self._engine.move_to(nose, 62)
         self._done.place(Box(30, 62, nose - 30, 5))
         self._words.show(said.words, said.colour)
         self._why.show(said.why)
+        *_, how, beats = "", "", *code.split()
+        count = int(beats) if beats.isdecimal() and int(beats) <= _MOST_BEATS else 0
+        longer = 2 * _BEAT_PITCH * (how == "hold")
+        left = 320 - (_BEAT_PITCH * (count - 1) + _BEAT + longer) / 2
+        for index, beat in enumerate(self._beats):
+            width = (_BEAT + longer * (index == count - 1)) * (index < count)
+            beat.place(Box(left + _BEAT_PITCH * index, 280, width, _BEAT))
 
 
 class _Trick(Layer):

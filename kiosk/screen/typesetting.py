@@ -115,13 +115,26 @@ def line_width(line: str, face: Face, pixels: int) -> Generator[None, None, int]
 
 
 def _wrap(
-    words: str, face: Face, pixels: int, room: float
+    words: str, face: Face, pixels: int, room: float, evenly: bool = False
 ) -> Generator[None, None, list[tuple[str, int]]]:
     """Each line, and its width."""
-    lines: list[tuple[str, int]] = []
-    space = yield from line_width(" ", face, pixels)
+    space, measured = (yield from line_width(" ", face, pixels)), []
     for word in words.split():
-        width = yield from line_width(word, face, pixels)
+        measured.append((word, (yield from line_width(word, face, pixels))))
+    lines = _fill(measured, space, room)
+    # Lines of much the same length leave no word alone at the end.
+    while evenly and len(lines) > 1:
+        narrower = _fill(measured, space, max(width for _, width in lines) - 1)
+        if len(narrower) > len(lines) or narrower == lines:
+            break
+        lines = narrower
+        yield
+    return lines
+
+
+def _fill(words: list[tuple[str, int]], space: int, room: float) -> list[tuple[str, int]]:
+    lines: list[tuple[str, int]] = []
+    for word, width in words:
         if lines and lines[-1][1] + space + width <= room:
             lines[-1] = f"{lines[-1][0]} {word}", lines[-1][1] + space + width
         else:
@@ -130,10 +143,10 @@ def _wrap(
 
 
 def wrap(
-    words: str, face: Face, pixels: int, room: float, most: int
+    words: str, face: Face, pixels: int, room: float, most: int, evenly: bool = False
 ) -> Generator[None, None, list[str]]:
     """Break into at most so many lines at this size, or give none if that cannot be done."""
-    wrapped = yield from _wrap(words, face, pixels, room)
+    wrapped = yield from _wrap(words, face, pixels, room, evenly)
     fits = len(wrapped) <= most and all(width <= room for _, width in wrapped)
     return [line for line, _ in wrapped] if fits else []
 
@@ -147,7 +160,7 @@ def _cut(line: str, face: Face, pixels: int, room: float) -> Generator[None, Non
 
 
 def fit(
-    words: str, face: Face, pixels: int, room: float, most: int
+    words: str, face: Face, pixels: int, room: float, most: int, evenly: bool = False
 ) -> Generator[None, None, tuple[int, list[str]]]:
     """Break into lines, making the letters smaller if they do not fit, and at last cutting."""
     if not room or (whole := (yield from line_width(words, face, pixels))) <= room:
@@ -156,7 +169,7 @@ def fit(
     # Each size is a font to open and hint, so one that cannot fit is not tried.
     hopeful = [size for size in sizes if whole * size / pixels <= room * most * _HINTING_SHARE]
     for size in (*hopeful, least):
-        if lines := (yield from wrap(words, face, size, room, most)):
+        if lines := (yield from wrap(words, face, size, room, most, evenly)):
             return size, lines
     lines = [line for line, _ in (yield from _wrap(words, face, least, room))]
     lines[most - 1 :] = [" ".join(lines[most - 1 :])]

@@ -26,6 +26,8 @@ _TILES: list[tuple[str, str, Text, Text]] = [
 class WelcomePage(Layer):
     """`go` is given the name of a tile, or "" to leave."""
 
+    notice_y = theme.BAR_TOP - 17
+
     def __init__(self, parent: Layer, go: Callable[[str], None]) -> None:
         super().__init__(parent)
         Artwork(self, "valley")

@@ -1,257 +1,35 @@
-"""The station's loop: it takes commands, keeps the work going, and tells its clients."""
+"""The station, and what it does with each command."""
 
-import contextlib
 import time
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
-from pathlib import Path
-from typing import Protocol
 
-import msgspec
 import structlog
 
-from drivers.board import Board, open_factory
-from drivers.sound import Speaker
 from kiosk._core import KINDS
 from kiosk.errors import WordError
 from kiosk.language import Text, text
-from kiosk.records.guarded import GuardedStore
 from kiosk.records.results import tidy_name
-from kiosk.records.scribe import Scribe
-from kiosk.settings import Settings
 from kiosk.station import protocol as says
-from kiosk.station.fingers import Fingers, by_hand
-from kiosk.station.gate import Gate
-from kiosk.station.host import Host
-from kiosk.station.hub import Face
-from kiosk.station.panel import Panel
-from kiosk.station.server import Client, Server
+from kiosk.station.fingers import by_hand
+from kiosk.station.loop import Loop
+from kiosk.station.loop import Opener as Opener
+from kiosk.station.loop import Options as Options
+from kiosk.station.loop import Running as Running
+from kiosk.station.server import Client
 from kiosk.station.tenancy import StationRunning as StationRunning
 from kiosk.station.tenancy import claim as claim
-from kiosk.station.tours import put_back
-from kiosk.station.viewing import view_of
-from kiosk.station.visits import Visits
-from kiosk.station.voices import voices
-from kiosk.station.work import Work
 from kiosk.station.workshop import Workshop
 from kiosk.teaching.catalogue import find_lesson
 from kiosk.teaching.sitting import Sitting
-from kiosk.words import ENDS, action
+from kiosk.words import action
 
-LONGEST_SLEEP_S = 1.0
 INSTRUCTOR_S = 900
 """How long the instructor's PIN lets a client give a fault."""
-_LIVE_PINS_S = 0.04
 
 log = structlog.get_logger()
 
 
-@dataclass(frozen=True)
-class Options:
-    """How the station was asked to run."""
-
-    folder: Path
-    kind: str | None = None
-    demo: bool = False
-    speed: float = 1
-    has_screen: bool = True
-    virtual_panel: bool = False
-
-
-class Running(Protocol):
-    """A station, or whatever stands for one."""
-
-    server: Server
-
-    @property
-    def idle_s(self) -> float:
-        """How long nobody has used it."""
-
-    def turn(self) -> None:
-        """Sleep until there is something to do, and do it."""
-
-
-Opener = Callable[[Settings, Options], contextlib.AbstractContextManager[Running]]
-
-
-class Station:
+class Station(Loop):
     """Call `turn` again and again, within `with`. The caller has claimed the data folder."""
-
-    def __init__(self, settings: Settings, options: Options) -> None:
-        self._settings, self._options = settings, options
-        self._fingers = Fingers()
-        self._untidy: set[str] = set()
-        """The instruments that earlier visitors may have left in the middle of their work."""
-        self._workshop: tuple[Workshop, Client] | None = None
-        self._instructor: tuple[Client | None, float] = None, 0
-        self._opened_at, self._asked_at = time.monotonic(), 0.0
-        self.panel: Panel | None = None
-        with contextlib.ExitStack() as stack:
-            self._open(stack)
-            self._cleanup = stack.pop_all()
-
-    def _open(self, stack: contextlib.ExitStack) -> None:
-        settings, options, wiring = self._settings, self._options, self._settings.wiring
-        self.server = Server(options.folder)
-        stack.callback(self.server.close)
-        self._store = GuardedStore(options.folder)
-        self._states, kept = self._store.states(), self._store.kept()
-        self.scribe = Scribe(self._store, self.server.wake, self._books())
-        stack.callback(self.scribe.close)
-        self.visits = Visits(kept, self.scribe)
-        self._gate = Gate(settings.technician_pin, kept, self.scribe.write)
-        self.speaker = Speaker(settings.volume, settings.sound_device)
-        stack.callback(self.speaker.hush)
-        named = self._named = options.kind or settings.instrument
-        self.host = Host(settings, named, options.speed, self.speaker, self.server.wake)
-        stack.callback(self.host.darken, False)
-        kind = named or next((it for it in reversed(self._states) if it in KINDS), KINDS[0])
-        self._wired_ends = {it.end for it in wiring.inputs}
-        people = set(self._states[kind].people if kind in self._states else "") or {"X"}
-        self._begin(kind, set() if options.demo else self._wired_ends or people)
-        stack.callback(lambda: self.work.save(self.scribe, final=True))
-        hubs = self._hubs(stack)
-        if wiring:
-            board = Board(open_factory(wiring.factory))
-            stack.callback(board.close)
-            self.panel = Panel(board, wiring, hubs, kind)
-            board.guard(wiring.factory)
-            if options.virtual_panel:
-                self.panel.mirror()
-        under_way = any(self.work.exercise.shown[end]["stage"] != "closed" for end in ENDS)
-        under_way |= self.work.exercise.sitting is not None
-        self._was_under_way = under_way
-        self._at_home = options.has_screen and not (named or options.demo or under_way)
-        self._attend()
-        log.info("station ready", instrument=kind, folder=str(options.folder))
-
-    def _books(self) -> list[str]:
-        return list(KINDS)
-
-    def _hubs(self, stack: contextlib.ExitStack) -> dict[str, Face]:
-        """The instrument that the wiring works at each end."""
-        return dict.fromkeys(ENDS, self.work.hub)
-
-    def _catch_up(self) -> None:
-        self.work.catch_up()
-
-    def __enter__(self) -> "Station":
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._cleanup.close()
-
-    def _begin(self, kind: str, people: set[str]) -> None:
-        settings, options, reach = self._settings, self._options, None
-        if settings.wiring.inputs and not options.has_screen:
-            reach = {end: settings.wiring.controls(end) for end in ENDS}
-        state = self._states.get(kind)
-        wake, lessons = self.server.wake, partial(find_lesson, options.folder)
-        self.work = Work(kind, settings, state, people, reach, options.speed, wake, lessons)
-        self._refusals = 0
-
-    def _attend(self) -> None:
-        """Join the robot, the sound and the wiring to the section, as far as each is now wanted."""
-        work, away = self.work, self._at_home or self._workshop is not None
-        people = work.exercise.people
-        work.exercise.pause(away or self.host.holds_robot)
-        away |= self.host.is_hushed
-        with work.hub.lock:
-            self.speaker.hush()
-            work.hub.sounds = (
-                {} if away else voices(self.speaker, work.kind, work.hub.shown(), people)
-            )
-        if self.panel and self._workshop is None:
-            self.panel.join(people)
-
-    def turn(self, longest_s: float = LONGEST_SLEEP_S) -> None:
-        """Sleep until there is something to do, and do it."""
-        for client, command in self.server.wait(min(longest_s, self._sleep_s())):
-            self._asked_at = time.monotonic() if command else self._asked_at
-            self._catch_up()
-            self._obey(client, command)
-        if self.panel:
-            self.panel.read()
-        self._catch_up()
-        self._tend_visit()
-        if self.panel:
-            self.panel.write()
-        if self._workshop:
-            self._workshop[0].watch()
-            if time.monotonic() > self._workshop[0].ends_at:
-                self._leave_workshop()
-        if self.work.refused and self.work.refused.count != self._refusals:
-            self._refusals = self.work.refused.count
-            self.speaker.play("locked")
-        self.work.save(self.scribe)
-        self.visits.note(self._handled_at)
-        if self.server.clients:
-            self.server.publish(self._view())
-
-    @property
-    def _may_rest(self) -> bool:
-        """Whether a visit may end by itself now, and the show or a dark screen follow it."""
-        is_exhibit = self._options.has_screen and not self._options.demo
-        return is_exhibit and not (self._workshop or self._is_examining)
-
-    def _tend_visit(self) -> None:
-        host, has_visitor = self.host, bool(self._handled_at) or self._was_under_way
-        was = host.holds_robot, host.is_hushed
-        if host.tend(self.work, self._handled_at, self._may_rest, has_visitor) and has_visitor:
-            self._start_afresh()
-        if was != (host.holds_robot, host.is_hushed):
-            self._attend()
-
-    def _start_afresh(self) -> None:
-        """Leave nothing of the last visitor for the next to find."""
-        self.visits.end()
-        self._instructor, self._untidy = (None, 0), {self.work.kind, *self._states}
-        self._go_to(self._named or self.work.kind, self._wired_ends or {"X"})
-        self._at_home = not (self._named or self.panel)
-        self._attend()
-        self._catch_up()
-
-    @property
-    def _tour_kind(self) -> str:
-        return (self._named or KINDS[0]) if self._at_home else self.work.kind
-
-    def _take(self, name: says.TourName | None) -> None:
-        tour, end = self.host.tour, min(self._wired_ends, default="X")
-        goes_on = bool(tour and tour.is_away and tour.told().name != name == "break-it")
-        if name is None:
-            self.host.tour = None
-            self.work.exercise.bring_train_in()
-        else:
-            self._go_to(self._tour_kind, {end})
-            self.host.begin_tour(name, self.work, end, afresh=not goes_on)
-        self._attend()
-
-    @property
-    def idle_s(self) -> float:
-        """How long nobody has used it. An exam or a commissioning is use, however quiet."""
-        if self._workshop or self._is_examining:
-            return 0
-        return time.monotonic() - max(self._opened_at, self._handled_at)
-
-    @property
-    def _is_examining(self) -> bool:
-        sitting = self.work.exercise.sitting
-        return bool(sitting and sitting.mode == "exam" and sitting.stage != "marked")
-
-    @property
-    def _handled_at(self) -> float:
-        return max(self._asked_at, *self.work.handled_at.values())
-
-    def _sleep_s(self) -> float:
-        due = self.panel and self.panel.due
-        sleeps = [self.work.sleep_s, self.host.sleep_s]
-        sleeps.append(due - time.monotonic() if due else LONGEST_SLEEP_S)
-        return min(*sleeps, _LIVE_PINS_S if self._shows_pins else LONGEST_SLEEP_S)
-
-    @property
-    def _shows_pins(self) -> bool:
-        return self._options.virtual_panel or self._workshop is not None
 
     def _obey(self, client: Client, command: says.Command | None) -> None:
         exercise, technician = self.work.exercise, self._workshop and self._workshop[1] is client
@@ -330,6 +108,17 @@ class Station:
         if done and str(done)[0] in work.exercise.people:
             self._fingers.act(client, done, work.kind, work.hub, self.panel)
 
+    def _take(self, name: says.TourName | None) -> None:
+        tour, end = self.host.tour, min(self._wired_ends, default="X")
+        goes_on = bool(tour and tour.is_away and tour.told().name != name == "break-it")
+        if name is None:
+            self.host.tour = None
+            self.work.exercise.bring_train_in()
+        else:
+            self._go_to(self._tour_kind, {end})
+            self.host.begin_tour(name, self.work, end, afresh=not goes_on)
+        self._attend()
+
     def _go_home(self) -> None:
         """A wired cabinet has no home screen, and goes back to everyday working."""
         self._fingers.let_go()
@@ -355,22 +144,6 @@ class Station:
         )
         self._attend()
 
-    def _go_to(self, kind: str, people: set[str]) -> None:
-        self._fingers.let_go()
-        self.host.tour = None
-        self.work.exercise.leave()
-        people |= self._wired_ends if people else set()
-        if kind != self.work.kind and not self.panel:
-            self.work.catch_up()
-            self._states[self.work.kind] = self.work.save(self.scribe, final=True)
-            self._begin(kind, people)
-        self.work.exercise.seat(people)
-        if self.work.kind in self._untidy:
-            self._untidy.remove(self.work.kind)
-            put_back(self.work)
-        self._at_home = False
-        self._attend()
-
     def _enter_workshop(self, client: Client, pin: str) -> None:
         if self._workshop is None and self._gate.admits(pin):
             self._fingers.let_go()
@@ -379,33 +152,3 @@ class Station:
             workshop = Workshop(self._settings, self.panel, self.speaker, self._options.folder)
             self._workshop = workshop, client
             self._attend()
-
-    def _leave_workshop(self) -> None:
-        self._workshop = None
-        self._attend()
-
-    def _view(self) -> says.View:
-        view = view_of(self.work)
-        if self.host.tour and view.advice:
-            view.advice = self.host.tour.advice(view.advice)
-        return self._complete(view, self._at_home)
-
-    def _complete(self, view: says.View, at_home: bool) -> says.View:
-        """Add what is this kiosk's own: its wiring, its disk and its technician."""
-        panel, notices = self.panel, list(self.panel.notices if self.panel else [])
-        if words := self.scribe.notice:
-            notices.insert(0, says.Notice(words))
-        assert view.setup
-        view.setup = msgspec.structs.replace(
-            view.setup,
-            at_home=at_home,
-            tour_kind=self._tour_kind,
-            wired_ends=sorted(self._wired_ends) if panel else None,
-            virtual_panel=self._options.virtual_panel,
-        )
-        view.notices = [*notices, *(view.notices or [])]
-        view.registers = self.scribe.rows[view.setup.book]
-        view.visit = self.host.told()
-        view.pins = panel.pins() if panel and self._shows_pins else []
-        view.progress = self._workshop[0].progress if self._workshop else self._gate.progress
-        return view

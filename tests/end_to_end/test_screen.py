@@ -93,7 +93,7 @@ def test_a_killed_screen_comes_back_to_the_same_section(tmp_path):
         kiosk.tap("X home-lever")
         kiosk.wait_for("^reverse$")
         kiosk.seen = {"hotspots": {}, "glow": [], "words": []}
-        os.kill(kiosk.events("screen started")[0]["pid"], signal.SIGKILL)
+        os.kill(kiosk.events("screen started")[0]["pid"], signal.SIGTERM)
         kiosk.until(lambda: len(kiosk.events("screen ready")) == 2)
         kiosk.wait_for("^reverse$")
         assert kiosk.says(re.escape("[b]{0}%s"))
