@@ -15,7 +15,8 @@ except ImportError:
 
 # Playing a lesson would be too slow with the rest instrumented.
 _WATCHED = ["kiosk.drills", "kiosk.po", "kiosk.textfile", "kiosk.tomlfile", "kiosk.settings"]
-_WATCHED += ["kiosk.rulebook.sources", "kiosk.rulebook.builder", "kiosk.rulebook.building"]
+_WATCHED += ["kiosk.rulebook.sources", "kiosk.rulebook.written", "kiosk.rulebook.duties"]
+_WATCHED += ["kiosk.rulebook.builder", "kiosk.rulebook.building"]
 _WATCHED += ["kiosk.link.line", "kiosk.fleet.updates_file", "kiosk.fleet.wifi_file"]
 
 ROOT = Path(__file__).parents[2]

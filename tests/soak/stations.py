@@ -56,12 +56,17 @@ class Forked:
                     setattr(self.view, name, value)
         return bool(data)
 
+    def hang_up(self):
+        """Leave it to its screen."""
+        self._socket.close()
+        self._socket = None
+
     def send(self, *commands):
         self._socket.sendall(b"".join(msgspec.json.encode(it) + b"\n" for it in commands))
 
     def until(self, holds, what, timeout_s=PATIENCE_S):
         give_up_at = time.monotonic() + timeout_s
-        while not (found := self.view.visit and holds()):
+        while not (found := self.is_whole and holds()):
             assert self.is_alive, f"the station died:\n{self._log.read_text()}"
             assert time.monotonic() < give_up_at, f"never saw {what}: {self.view.advice}"
             self.poll()
@@ -75,6 +80,11 @@ class Forked:
     def see_a_train_through(self):
         for is_out in (False, True, False):
             self.until(lambda it=is_out: bool(trains_out(self.view.shown)) == it, "a train move")
+
+    @property
+    def is_whole(self):
+        """Whether the last field of the first view has come."""
+        return bool(self.view.visit or self.view.desk)
 
     @property
     def notices(self):

@@ -49,6 +49,7 @@ def watch(window, data, station_pid, wanted):
 def run(folder, chance, share):
     with card(folder, 256) as disk:
         with forked(data := disk.path / "data", folder / "log", demo=True, speed=1e5) as station:
+            station.hang_up()
             trains, gauge = at_the_screen(data, watch, data, station.pid, TRAINS * share)
         yield f"{trains} trains, after {WARM_UP} to warm up"
         yield from gauge.verdicts()

@@ -4,7 +4,9 @@ import multiprocessing
 import os
 import time
 from concurrent.futures import ProcessPoolExecutor
+from importlib import import_module
 from itertools import count
+from pkgutil import iter_modules
 
 from kiosk.logs import start_logging
 from kiosk.screen.__main__ import cache_folder, configure_kivy
@@ -77,6 +79,30 @@ class Window:
     def words(self):
         return [it.words for it in self.screen.stage.all_labels() if it.words]
 
+    def in_view(self):
+        """The classes of all that is shown."""
+        layers, names = [self.screen.stage], set()
+        while layers:
+            names.add(type(layer := layers.pop()).__name__)
+            layers += [it for it in layer.children if it.visible]
+        return names
+
+    @staticmethod
+    def every_screen():
+        """The class of each page, sheet and card that the product has."""
+        from kiosk import screen
+        from kiosk.screen.scene import Layer
+        from kiosk.screen.widgets import Card, Sheet
+
+        modules = (import_module(f"kiosk.screen.{it.name}") for it in iter_modules(screen.__path__))
+        classes = {it for each in modules for it in vars(each).values() if isinstance(it, type)}
+        return {
+            it.__name__
+            for it in classes - {Card, Sheet}
+            if issubclass(it, Card | Sheet)
+            or (issubclass(it, Layer) and "Page" in it.__name__[-4:])
+        }
+
     def centre(self, hotspot):
         """In pixels, from the top left."""
         (left, top), scale = self.screen._origin, self.screen.stage.ui.scale
@@ -117,6 +143,11 @@ class Window:
         self.screen.client.view, self.screen.stage.ui.due = view, 0
         self.screen.frame(0.02)
         self.screen.stage.ui.chores.finish()
+
+    def settle(self):
+        """Give the station time to answer."""
+        for _ in range(5):
+            self.think(0.02)
 
     def until(self, holds, what, timeout_s=60):
         give_up_at = time.monotonic() + timeout_s

@@ -1,0 +1,59 @@
+"""1,000 visitors each wake the kiosk, touch what they like, and walk away."""
+
+import os
+import time
+
+from kiosk.settings import Settings
+from kiosk.settings.model import Exhibit
+from kiosk.station.protocol import Ask, Commission, Here
+from tests.soak.card import card
+from tests.soak.memory import Gauge
+from tests.soak.paws import Paws
+from tests.soak.stations import forked
+from tests.soak.window import at_the_screen
+
+VISITS, WARM_UP, READ_EVERY = 1000, 300, 10
+EXHIBIT = Exhibit(ask_after_s=0.1, answer_s=0.05)
+
+
+def visit(window, paws, chance):
+    client = window.screen.client
+    window.tap(window.until(lambda: window.hotspots().get("wake"), "the show"))
+    window.until(lambda: not window.view.visit.scene, "the visit begin")
+    for _ in range(chance.randrange(5, 60)):
+        # The screen says this only twice a second, and these visitors are much quicker.
+        client.send(Here())
+        paws.act()
+        window.think(0.004)
+    paws.let_go()
+    yield
+    # Neither an exam nor a commissioning is ever reset.
+    give_up_at = time.monotonic() + 60
+    while not window.view.visit.scene:
+        assert time.monotonic() < give_up_at, f"the visit never ended: {window.words()}"
+        window.settle()
+        if window.view.progress.checks:
+            client.send(Commission("leave"))
+        elif window.view.taking.mode == "exam" or window.view.line.time_release_ms:
+            client.send(Ask("stop" if window.view.taking.lesson else "skip-wait"))
+    yield
+
+
+def receive(window, chance, station_pid, warm_up, count):
+    paws, gauge = Paws(window, chance), Gauge(station=station_pid, screen=os.getpid())
+    for number in range(1, warm_up + count + 1):
+        yield from visit(window, paws, chance)
+        if number >= warm_up and number % READ_EVERY == 0:
+            gauge.read()
+    assert window.view.visit.number >= warm_up + count, "the station counted fewer visits"
+    return gauge, paws.counts.total()
+
+
+def run(folder, chance, share):
+    warm_up, count = round(WARM_UP * share), round(VISITS * share)
+    with card(folder, 128) as disk:
+        with forked(disk.path, folder / "log", Settings(exhibit=EXHIBIT), speed=100) as station:
+            station.hang_up()
+            gauge, events = at_the_screen(disk.path, receive, chance, station.pid, warm_up, count)
+        yield f"{count} visits, after {warm_up} to warm up, with {events} touches and keys"
+        yield from gauge.verdicts()
