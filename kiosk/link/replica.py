@@ -90,7 +90,8 @@ class Replica(Face):
         self.become(unconfirmed(self._shown), None, now_ms)
 
     def _owe(self, beats: int, made_ms: int, now_ms: int) -> None:
-        """Beats that the network has bunched together sound with the gaps that they had."""
+        """Beats that the network has bunched together sound with the gaps that they had, each
+        shortened by no more than an ear would miss, so that one late beat does not delay all."""
         was_made_ms, sounded_ms = self._last_beat_ms
         gap_ms = made_ms - was_made_ms
         for beat in range(min(beats, _MOST_OWED - len(self._owed_ms))):
@@ -98,18 +99,18 @@ class Replica(Face):
                 due_ms = sounded_ms + gap_ms // beats
             else:
                 due_ms = sounded_ms + _USUAL_GAP_MS if beat else now_ms
-            sounded_ms = min(max(due_ms, now_ms), now_ms + LEASE_MS)
+            sounded_ms = min(max(due_ms - UNHEARD_MS, now_ms), now_ms + LEASE_MS)
             self._owed_ms.append(sounded_ms)
             self._last_beat_ms = made_ms, sounded_ms
 
     @property
     def due_ms(self) -> int | None:
         """When the bell is next to sound."""
-        return self._owed_ms[0] - UNHEARD_MS if self._owed_ms else None
+        return self._owed_ms[0] if self._owed_ms else None
 
     def ring(self, now_ms: int) -> None:
         """Sound each beat that is due."""
-        while self._owed_ms and self._owed_ms[0] <= now_ms + UNHEARD_MS:
+        while self._owed_ms and self._owed_ms[0] <= now_ms:
             self._owed_ms.popleft()
             for reflexes in (self.pins, self.sounds):
                 self._react(reflexes, [("Y", "strokes", self._shown["Y"]["strokes"])])

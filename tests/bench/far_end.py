@@ -35,18 +35,19 @@ def bare_client(login):
 
 
 @contextmanager
-def paho(_folder, login, far, heard):
-    client = bare_client(login)
+def paho(_folder, login, heard):
+    """The access list lets a kiosk publish its health, and `fleet` read it."""
+    client, subject = bare_client(login), topics.topic(login.line, "BARE", topics.HEALTH)
     client.on_message = lambda *_: heard.append(time.monotonic())
-    client.subscribe(topics.topic(login.line, far, topics.to(login.name)))
+    if login.name != "BARE":
+        client.subscribe(subject)
     client.loop_start()
-    subject = topics.topic(login.line, login.name, topics.to(far))
     yield lambda: client.publish(subject, b"beat"), lambda: None
     client.loop_stop()
 
 
 @contextmanager
-def station(folder, login, _far, heard):
+def station(folder, login, heard):
     (folder := folder / login.name).mkdir()
     attendance.IGNORED_S = 3600
     options = Options(folder, has_screen=False)
@@ -59,8 +60,10 @@ def station(folder, login, _far, heard):
             while not done:
                 it.turn()
 
-        (loop := threading.Thread(target=turn)).start()
+        (loop := threading.Thread(target=turn, daemon=True)).start()
+        give_up_at = time.monotonic() + 60
         while not post.is_linked:
+            assert time.monotonic() < give_up_at, "the other end did not come"
             time.sleep(0.1)
         time.sleep(0.5)
         pin(27).drive_low()
@@ -78,10 +81,10 @@ def station(folder, login, _far, heard):
         loop.join()
 
 
-def main(what, folder, code, far):
+def main(what, folder, code):
     structlog.configure(logger_factory=structlog.ReturnLoggerFactory())
     login, made, heard = read_login(login_path(Path(folder) / "keys", code)), [], []
-    with {"paho": paho, "station": station}[what](Path(folder), login, far, heard) as (down, up):
+    with {"paho": paho, "station": station}[what](Path(folder), login, heard) as (down, up):
         print("ready", flush=True)
         for line in sys.stdin:
             for beat in range(PRESSES if line.strip() else 0):
@@ -91,6 +94,8 @@ def main(what, folder, code, far):
                 time.sleep(GAP_S / 4)
                 up()
             print(json.dumps({"made": made, "heard": heard}), flush=True)
+            made.clear()
+            heard.clear()
 
 
 if __name__ == "__main__":

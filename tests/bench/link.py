@@ -43,25 +43,27 @@ def _ask(end, words=""):
 
 def bells(folder):
     """The bare pair's messages fall between our beats, so both have the same machine."""
-    with broker(folder, 4, ["neale-ball"]), ExitStack() as stack:
+    with broker(folder, 2, ["neale-ball"], 'kiosks = ["BARE"]'), ExitStack() as stack:
 
-        def start(what, own, far):
-            command = [sys.executable, "-m", "tests.bench.far_end", what, folder, own, far]
+        def start(what, name):
+            command = [sys.executable, "-m", "tests.bench.far_end", what, folder, name]
             pipes = dict.fromkeys(("stdin", "stdout"), subprocess.PIPE)
-            return stack.enter_context(subprocess.Popen(command, text=True, **pipes))
+            end = stack.enter_context(subprocess.Popen(command, text=True, **pipes))
+            stack.callback(end.kill)
+            return end
 
-        ours = [start("station", "S0", "S1"), start("station", "S1", "S0")]
-        theirs = [start("paho", "S2", "S3"), start("paho", "S3", "S2")]
+        ours = [start("station", "S0"), start("station", "S1")]
+        theirs = [start("paho", "BARE"), start("paho", "fleet")]
         assert all(it.stdout.readline() == "ready\n" for it in ours + theirs)
-        for way, name in enumerate(("from the owner", "to the owner")):
+        for name, way in (("from the owner", ours), ("to the owner", ours[::-1])):
             begins, figures = time.monotonic() + 4, []
-            _ask(ours[way], begins)
-            _ask(theirs[way], begins + GAP_S * 0.6)
-            for pair in (ours, theirs):
-                made = json.loads(pair[way].stdout.readline())["made"]
+            _ask(way[0], begins)
+            _ask(theirs[0], begins + GAP_S * 0.6)
+            for sender, hearer in (way, theirs):
+                made = json.loads(sender.stdout.readline())["made"]
                 time.sleep(0.5)
-                _ask(pair[1 - way])
-                heard = json.loads(pair[1 - way].stdout.readline())["heard"]
+                _ask(hearer)
+                heard = json.loads(hearer.stdout.readline())["heard"]
                 assert len(heard) == len(made) == PRESSES, f"{len(heard)} beats were heard"
                 figures.append(spread([b - a for a, b in zip(made, heard, strict=True)]))
             met = all(a <= 2 * b for a, b in zip(*figures, strict=True))
@@ -100,7 +102,7 @@ def _work_a_line(folder, count):
 def _time_the_roll(folder, count):
     """Each kiosk logs in as itself, and leaves what a real one leaves with the broker."""
     names = [f"K{n}" for n in range(count)]
-    with broker(folder, 0, more=f"kiosks = {json.dumps(names)}"):
+    with broker(folder, 0, more=f"kiosks = {json.dumps(names, indent=0)}"):
         for n, name in enumerate(names):
             client = bare_client(login := read_login(login_path(folder / "keys", name)))
             health = Health(

@@ -57,6 +57,16 @@ def test_beats_that_the_network_bunches_sound_with_their_own_gaps(pair):
     assert [b - a for a, b in pairwise(it.strokes["Y"])] == pytest.approx([0.3] * 3, abs=0.03)
 
 
+def test_one_late_beat_does_not_delay_the_rest_of_a_long_code(pair):
+    it = manned(pair())
+    began_s = it.now_s
+    it.delays = lambda end: [0.1 if it.now_s < began_s + 0.05 else 0.002]
+    it.ring("X", "plunger", [0.3] * 9)
+    it.run(1)
+    first, *_, last = it.strokes["Y"]
+    assert last - first == pytest.approx(9 * 0.3 - 0.1, abs=0.02)
+
+
 @pytest.mark.parametrize(("hold_s", "prolonged"), [(0.9, "no"), (1.1, "yes")])
 def test_jitter_neither_makes_nor_spoils_a_prolonged_beat(pair, hold_s, prolonged):
     it = manned(pair())
