@@ -8,6 +8,7 @@ from kiosk.language import Text, text
 from kiosk.link.messages import Attend, Wish
 from kiosk.link.owned_work import OwnedWork
 from kiosk.records.results import tidy_name
+from kiosk.rulebook.names import station_name
 from kiosk.station import protocol as says
 from kiosk.teaching.catalogue import Lesson
 from kiosk.teaching.sitting import Candidate, Sitting
@@ -110,7 +111,7 @@ class Attendance:
     def _set(self, asked: says.SetLesson) -> Text | None:
         lesson = self._find_lesson(asked.lesson)
         if lesson is None or lesson.source.kind != self._work.kind:
-            owner = self._exercise.route.name("X")
+            owner = station_name(self._exercise.route, "X")
             return text("{station} has no such lesson for this instrument.", station=owner)
         if self._exercise.is_cut_off:
             return text("Wait until the link is back.")

@@ -19,6 +19,7 @@ from kiosk.link.messages import Cursor, Order, Parcel, Poll, Report
 from kiosk.link.parcels import unpack
 from kiosk.records.results import Result
 from kiosk.records.store import Batch
+from kiosk.rulebook.names import station_name
 from kiosk.station import protocol as says
 from kiosk.words import ENDS, vocabulary
 
@@ -114,7 +115,7 @@ class Desk:
         return says.Overview(stretch.id, stretch.kind, stretch.route, self._silence(stretch))
 
     def _silence(self, stretch: Stretch) -> Text:
-        code, name = stretch.code("X"), stretch.route.name("X")
+        code, name = stretch.code("X"), station_name(stretch.route, "X")
         if self._report(code):
             return text("{station} has another line’s link.toml than the desk.", station=name)
         if self.broker.sieve.other_version(code):
@@ -171,7 +172,7 @@ class Desk:
         if report and it.order and it.order.id in report.answers:
             it.is_answered, it.why = True, report.answers[it.order.id]
         elif now > it.gives_up_at:
-            name = it.stretch.route.name("X")
+            name = station_name(it.stretch.route, "X")
             unknown = text("{station} has not answered. Look before you ask again.", station=name)
             it.is_answered, it.why = True, unknown if it.order else self._silence(it.stretch)
         elif report and now >= it.sent_at + RESEND_S:

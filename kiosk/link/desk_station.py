@@ -13,6 +13,7 @@ from kiosk.link.line import Stretch
 from kiosk.link.login import Login
 from kiosk.records.guarded import GuardedStore
 from kiosk.records.scribe import Scribe
+from kiosk.rulebook.names import station_name
 from kiosk.station import protocol as says
 from kiosk.station.server import Server
 from kiosk.station.station import Options
@@ -80,7 +81,10 @@ class DeskStation:
         view = desk.view(watched) if watched else None
         self._watched = watched if view else None
         if watched and view and (advice := view.advice):
-            ends = {"here": watched.route.name("X"), "there": watched.route.name("Y")}
+            ends = {
+                "here": station_name(watched.route, "X"),
+                "there": station_name(watched.route, "Y"),
+            }
             words = text("You are watching {here} and {there}.", **ends)
             is_aided = not (view.taking and view.taking.mode in ("practice", "exam"))
             why = advice.words if is_aided else None

@@ -128,7 +128,7 @@ class Terminal:
         lines = [f"New results: {desk.collected}."]
         lines += [f"No answer from {', '.join(missing)}. Collect again later."] * bool(missing)
         folder = quote(str(self._folder))
-        lines += [f"To see them: lineclear export results --format csv --data-dir {folder}"]
+        lines += [f"To see them: lineclear export --results --format csv --data-dir {folder}"]
         return "\n".join(lines), not missing
 
 

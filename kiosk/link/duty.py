@@ -12,6 +12,7 @@ from kiosk.language import Text, text
 from kiosk.link.messages import MOST_PASSING, Booking, Passing
 from kiosk.rulebook.adviser import Advice
 from kiosk.rulebook.listener import Rang
+from kiosk.rulebook.names import station_name
 from kiosk.rulebook.procedure import Procedure
 from kiosk.rulebook.traffic import Orders
 from kiosk.teaching.sitting import Sitting
@@ -186,6 +187,8 @@ class LineTutor(Tutor):
             return Advice(words=text("The line is closed, and no train is due."))
         if end and not self.seats(end) and self.sitting and self.sitting.mode != "watch":
             why = text("The robot has this end until the lesson is over.")
-            words = text("A lesson is being taken at {station}.", station=self.route.name(far(end)))
+            words = text(
+                "A lesson is being taken at {station}.", station=station_name(self.route, far(end))
+            )
             return Advice(words=words, why=why) if self.people else super().advice(end)
         return super().advice(end)

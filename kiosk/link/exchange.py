@@ -19,6 +19,7 @@ from kiosk.link.post import Post, Premises, wall_ms
 from kiosk.link.reporting import Reporting
 from kiosk.records.scribe import Scribe
 from kiosk.records.store import Batch, Store, book_of
+from kiosk.rulebook.names import station_name
 from kiosk.settings import Settings
 from kiosk.station.station import Options
 from kiosk.teaching.catalogue import find_lesson
@@ -120,7 +121,7 @@ class Exchange:
         """Why this section cannot be worked, if it cannot."""
         if post.is_linked:
             return None
-        name = post.stretch.route.name(far(post.end))
+        name = station_name(post.stretch.route, far(post.end))
         if version := self.broker.sieve.other_version(post.neighbour):
             if version > messages.VERSION:
                 return text("{station} has a newer release. Update this kiosk.", station=name)

@@ -47,7 +47,8 @@ class Lease:
             if self.is_up:
                 return False
             self._peer, self._peer_ms = stamp.boot, 0
-        self._peer_ms = max(self._peer_ms, stamp.at_ms)
+        # Between sessions any time is taken, or one wild stamp would be echoed for ever.
+        self._peer_ms = max(self._peer_ms * self.is_up, stamp.at_ms)
         if stamp.peer != self._boot or not 0 <= now_ms - stamp.echo_ms < LEASE_MS:
             return False
         if stamp.session != self.session:

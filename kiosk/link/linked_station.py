@@ -10,6 +10,7 @@ from kiosk.link.messages import Attend
 from kiosk.link.post import Glance, Post
 from kiosk.records.store import book_of
 from kiosk.rulebook.adviser import Advice
+from kiosk.rulebook.names import station_name
 from kiosk.rulebook.telephone import Call
 from kiosk.settings import Settings
 from kiosk.station import protocol as says
@@ -162,7 +163,7 @@ class LinkedStation(Station):
         words, other = refused.words, self._posts.get(far(post.end))
         if other and refused.step.endswith("insert token") and has_tokens(other.kind):
             words = self._wrong_token(post, other) or words
-        rule = refused.rule if words is refused.words else "4.21"
+        rule = refused.rule if words is refused.words else "4.22"
         self._refused = says.Refused(self._refused.count + 1, refused.step, words, rule)
         self.speaker.play("locked")
 
@@ -174,7 +175,7 @@ class LinkedStation(Station):
         return text(
             "Token {token} is for the section to {station}. Its grooves do not fit here.",
             token=route.token(shown["section"]["token-number"]),
-            station=route.name(far(other.end)),
+            station=station_name(route, far(other.end)),
         )
 
     def _is_examined_beside(self, post: Post) -> bool:
@@ -201,7 +202,9 @@ class LinkedStation(Station):
             view = self._complete(post.view(), at_home=False)
             view.refused = self._refused
             if why := self.exchange.trouble(post):
-                lost = text("No link to {station}", station=post.stretch.route.name(far(post.end)))
+                lost = text(
+                    "No link to {station}", station=station_name(post.stretch.route, far(post.end))
+                )
                 view.advice, view.call = Advice(words=lost, why=why), Call([])
         else:
             view = super()._view()

@@ -16,7 +16,7 @@ from kiosk.link.messages import Passing, Terms, Wish
 from kiosk.link.sieve import REMEMBERED_S
 from kiosk.records.scribe import Scribe
 from kiosk.records.store import book_of
-from kiosk.rulebook.names import INSTRUMENTS
+from kiosk.rulebook.names import INSTRUMENTS, station_name
 from kiosk.station import protocol as says
 from kiosk.station.hub import Face
 from kiosk.teaching.sitting import Taking
@@ -104,7 +104,7 @@ class Post(ABC):
             else text("class {letter} tokens", letter=it.token_class)
             for it in (other, own)
         )
-        name = self.stretch.route.name(far(self.end))
+        name = station_name(self.stretch.route, far(self.end))
         return text(words.words, station=name, theirs=theirs, ours=ours)
 
 

@@ -18,6 +18,7 @@ from kiosk.station.hub import Change
 from kiosk.words import ENDS, Shown, action, vocabulary
 
 _COUNT, _CODE = re.compile(r"[0-9]{1,10}"), re.compile(r"none|[0-9]{1,3}(-[0-9]{1,3}){0,3}")
+_RINGING = re.compile(r"[XY] (ring|hold) [\d-]{1,5}")
 _TRAIN = re.compile(r"[XY][+-]?")
 
 
@@ -97,6 +98,7 @@ def view(kind: str, sent: says.View) -> says.View:
     return says.View(
         *(setup, shown(kind, sent.shown), sent.advice, call, sent.line, sent.registers),
         *(sent.sheets, taking, refused, notices),
+        code=sent.code if _RINGING.fullmatch(sent.code or "") else "",
     )
 
 

@@ -1,5 +1,6 @@
 """Loss, delay, repeats and restarts, in simulated time and with clocks that disagree."""
 
+import json
 from itertools import pairwise
 
 import pytest
@@ -266,3 +267,14 @@ def test_a_visitor_cannot_spoil_a_lesson_at_the_other_end(pair):
     it.ask("Y", Attend(False))
     it.run(1)
     assert it.view("X").taking.stage == "working"
+
+
+@pytest.mark.parametrize("end", ENDS)
+def test_one_stamp_from_the_far_future_does_not_part_the_kiosks_for_good(pair, end):
+    it = pair()
+    sent = [payload for sender, payload in it.sent if sender == end and b'"stamp"' in payload]
+    wild = json.loads(sent[-1])
+    wild["stamp"][1] = 2**50
+    it.post(end, json.dumps(wild).encode())
+    it.run(15)
+    assert it.is_linked

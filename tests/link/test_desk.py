@@ -1,6 +1,7 @@
 """The instructor's desk and the fleet's health, from the command line."""
 
 import json
+import shlex
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -54,7 +55,9 @@ def test_the_desk_starts_a_train_breaks_it_sets_an_exam_and_collects(railway, li
     beside(line, terminal.end, "ANP-BLG")
     line.until(lambda: middle.view.taking.result and first.view.taking.result)
     assert middle.view.taking.result.score == 0
-    assert "New results: 2." in desk("collect").stdout
+    count, hint = desk("collect").stdout.splitlines()
+    exported = beside(line, lineclear, *shlex.split(hint.partition(": lineclear ")[2]))
+    assert count == "New results: 2." and "Bala" in exported.stdout and "BLG" in exported.stdout
     assert "New results: 0." in beside(line, terminal.collect)[0]
     results = Store(line.folder / "desk", read_only=True).results(ALL_DAYS)
     assert {(it.station, it.trainee) for it in results} == {("ANP", "=1+1"), ("BLG", "Bala")}
