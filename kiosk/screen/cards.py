@@ -39,7 +39,7 @@ class Cards(Shelf):
         self._sheet = cache(lambda end: NumberSheet(self, end, route, shut(end)))
         self._drawer = cache(lambda end: drawer.Drawer(self, end, shut(end)))
         self._pad = cache(lambda end: BellPad(self, end, partial(ring, end), shut(end)))
-        self._form = cache(lambda: FormCard(self))
+        self._form = cache(lambda: FormCard(self, route))
         self._form_until = 0.0
         self._open: dict[str, tuple[str, float]] = {}
         """The card that each end has open, and when it will be put down."""
@@ -53,6 +53,7 @@ class Cards(Shelf):
             if has_tokens(kind):
                 self._token(kind, end)
         self._form()
+        self.only()
 
     def look(self, end: str, what: str) -> None:
         """Open the "token", the telephone for "listening", the "sheet", "drawer" or "codes"."""

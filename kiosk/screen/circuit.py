@@ -61,7 +61,7 @@ def explain(kind: str, now: Flow | None, free: list[str], route: Route) -> Text:
         held = text("{there} remembers the answer, and keeps its signal lever free for one train.")
         return Text(held.words, {"there": station_name(route, unlocked[0])})
     if now is None:
-        return text("No electricity is flowing, so both bolts are down. Press the bell button.")
+        return text("No electricity is flowing, so both bolts are down. A bell button sends it.")
     ends = {"here": station_name(route, now.source), "there": station_name(route, far(now.source))}
     if not now.to_lock:
         return text(

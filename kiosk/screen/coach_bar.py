@@ -4,13 +4,14 @@ import math
 import time
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple, get_args
+from typing import get_args
 
 from kiosk.language import Text, text
 from kiosk.records.results import MODES
 from kiosk.rulebook.names import station_name
 from kiosk.screen import theme
 from kiosk.screen.artwork import Artwork
+from kiosk.screen.coach_lines import CoachLines, Said
 from kiosk.screen.lettering import Label
 from kiosk.screen.scene import Box, Layer, Slab
 from kiosk.screen.widgets import Button
@@ -31,14 +32,6 @@ _LAST, _SHOW_ME, _PAGE, _PITCH = theme.CORNER - 100, 938, 820, 118
 """Where the buttons stand, from the right."""
 
 
-class Said(NamedTuple):
-    """The coach's line, as it is to be shown."""
-
-    words: Text
-    why: Text | None
-    colour: str = theme.WHITE
-
-
 class CoachBar(Layer):
     """A refusal takes the coach's place for a moment, and a wrong lever does until it is right."""
 
@@ -47,20 +40,14 @@ class CoachBar(Layer):
     ) -> None:
         super().__init__(parent, 0, theme.BAR_TOP)
         height = self.ui.height - theme.BAR_TOP
-        top, roomy = self.ui.bar_row - theme.BAR_TOP, height > 120
+        top = self.ui.bar_row - theme.BAR_TOP
         self.refusal: Refused | None = None
         self._refused_until, self._open_sheet = 0.0, open_sheet
         Slab(self, Box(0, 0, theme.WIDTH, height), theme.NIGHT)
         self._progress = Slab(self, Box(0, 0, 0, 0), theme.GLOW)
         self._where = Label(self, 104, -12, 16, "", theme.CREAM, align=0, width=560, grows=False)
         self._notice = Label(self, 1268, -12, 16, "", theme.AMBER, "bold", 1, 590, grows=False)
-        self._texts: list[tuple[Layer, Label, Label]] = []
-        for buttons in range(3):
-            layer, width = Layer(self, 104), _SHOW_ME - 114 - _PITCH * buttons
-            shape = 0, width, 1 + roomy, 1.12
-            words = Label(layer, 0, height * 0.35, 28, "", theme.WHITE, "bold", *shape)
-            why = Label(layer, 0, height * 0.77, 19 + 2 * roomy, "", theme.MIST, "sans", *shape)
-            self._texts.append((layer, words, why))
+        self._texts = [CoachLines(self, 104, _SHOW_ME - 114 - _PITCH * n, height) for n in range(3)]
 
         def button(name: str, x: float, width: float, words: Text | str, key: str = "") -> Button:
             act = acts.get(name) or partial(self.ui.send, Ask(_REQUESTS[name]))
@@ -132,12 +119,9 @@ class CoachBar(Layer):
         if said is None:
             said = Said(_TOURS[tour.name], _step(view)) if tour else Said(text(""), where)
         buttons = self._register.visible + self._hint.visible + self._inside.visible
-        for index, (layer, main, second) in enumerate(self._texts):
-            layer.visible = index == buttons
-            if layer.visible:
-                main.show(said.words, said.colour)
-                second.show(said.why.render(self.ui.language).strip() if said.why else "")
-                layer.move_to(104, 0 if second.words else (self.ui.height - theme.BAR_TOP) * 0.15)
+        for lines in self._texts:
+            lines.visible = lines is self._texts[buttons]
+        self._texts[buttons].show(said)
         self._notice.show(next((it.words for it in view.notices or [] if not it.urgent), None))
 
     def _show_buttons(self, view: View, next_page: str | None) -> None:

@@ -1,11 +1,12 @@
 """A form, as paper in its own ink."""
 
-from kiosk.language import Text, text
+from kiosk.language import Text, place_name, text
 from kiosk.records.forms import FORMS, MOST_LINES, Form, field_of
 from kiosk.records.register import book_date
 from kiosk.screen import theme
 from kiosk.screen.lettering import Label
 from kiosk.screen.scene import Box, Hotspot, Layer, Slab
+from kiosk.words import Route
 
 _TOP, _PITCH = 104, 42
 
@@ -13,8 +14,9 @@ _TOP, _PITCH = 104, 42
 class FormCard(Layer):
     """It shows as much as has been filled in."""
 
-    def __init__(self, parent: Layer) -> None:
+    def __init__(self, parent: Layer, route: Route) -> None:
         super().__init__(parent)
+        self._route = route
         self.hotspots.append(Hotspot("", Box(0, 0, theme.DESK_WIDTH, theme.DESK_HEIGHT)))
         Slab(self, Box(14, 6, 620, 454), "#000", 6, 0.45)
         Slab(self, Box(8, 0, 620, 454), "#fdfbf3", 4)
@@ -36,7 +38,8 @@ class FormCard(Layer):
     def show(self, form: Form) -> None:
         """Print its heading, and write in its lines."""
         ink, blank = theme.INKS[FORMS[form.name].ink], FORMS[form.name]
-        place = text("{station} · {date}", station=form.station, date=book_date(form.time[:10]))
+        station = place_name(form.station, self._route.stations[form.end].local_name)
+        place = text("{station} · {date}", station=station, date=book_date(form.time[:10]))
         serial, warning = text("No. {n}", n=form.serial), text("Training only")
         heads: list[Text | str] = [blank.number, serial, warning, blank.title, place]
         for label, words in zip(self._heads, heads, strict=True):

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cache, cached_property, partial
 
 from kiosk.screen.cards import lay
-from kiosk.screen.coach_bar import Said
+from kiosk.screen.coach_lines import Said
 from kiosk.screen.inside_card import InsideCard
 from kiosk.screen.scene import Layer
 from kiosk.screen.tour_cards import DareCard, WordsCard

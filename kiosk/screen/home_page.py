@@ -93,7 +93,7 @@ class HomePage(Layer):
         Label(
             layer, _PITCH / 2, 362, 17, _BLURBS[kind], theme.MIST, width=226, lines=2, leading=1.15
         )
-        box = Box(4, -6, _PITCH - 8, 402)
+        box = Box(4, 8, _PITCH - 8, 388)
         layer.hotspots.append(Hotspot(f"open {kind}", box, partial(self._open, kind), key=key))
 
     def _seat(self, seat: str) -> None:

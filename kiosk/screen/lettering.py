@@ -4,6 +4,7 @@ from collections.abc import Callable, Generator
 
 from kivy.graphics import Color, InstructionGroup, Rectangle
 
+from kiosk import fonts
 from kiosk.fonts import Face
 from kiosk.language import Text
 from kiosk.screen import typesetting
@@ -13,6 +14,8 @@ from kiosk.screen.theme import CREAM
 
 _SENTENCE_WIDTH = 400
 """A label this wide that begins empty will show one new sentence after another."""
+_INDIC_LEADING = 1.22
+"""Vowel signs stand above and below the letters, and must not meet those of the next line."""
 _LARGER = (1.25, 1.12)
 """With large text, words take the first of these sizes for which their place has room."""
 
@@ -99,15 +102,15 @@ class Label:
         pixels, lines, widest, shapes = self._pixels, list[str](), 0, []
         if words.strip():
             pixels, lines = yield from self._fit(words)
+        is_indic = any(script for script, _ in fonts.runs(words))
+        leading = max(self._leading, _INDIC_LEADING * is_indic)
         for index, line in enumerate(lines):
             runs = yield from typesetting.textures(line, face, pixels)
             width = sum(texture.width for _, texture in runs)
             left, widest = round(x * scale - width * self._align), max(widest, width)
-            middle = y * scale + (index - (len(lines) - 1) / 2) * pixels * self._leading
-            for script, texture in runs:
-                # Noto's Indic fonts carry their baseline higher than its Latin ones do.
-                top = middle - texture.height * 0.52 + pixels * 0.14 * bool(script)
-                place = left / scale, round(top) / scale
+            middle = y * scale + (index - (len(lines) - 1) / 2) * pixels * leading
+            for rise, texture in runs:
+                place = left / scale, round(middle - rise) / scale
                 size = texture.width / scale, texture.height / scale
                 shapes.append(Rectangle(texture=texture, pos=place, size=size))
                 left += texture.width

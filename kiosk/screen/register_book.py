@@ -15,7 +15,7 @@ from kiosk.screen.widgets import Button
 from kiosk.words import Route, far, has_tokens
 
 _LEFT, _WIDTH, _TOP, _PITCH = 26, 588, 122, 46
-_WIDTHS = {"way": 88, "train": 80, "private-number": 66, "token": 66, "tokens-left": 62, "out": 78}
+_WIDTHS = {"way": 100, "train": 76, "private-number": 66, "token": 66, "tokens-left": 62, "out": 78}
 
 
 def way(row: Row, there: str) -> Text | None:

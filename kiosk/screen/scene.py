@@ -116,7 +116,7 @@ class Ui:
     @property
     def bar_row(self) -> float:
         """The top of the buttons in the bar at the foot of a page."""
-        return (theme.BAR_TOP + self.height - theme.TARGET) / 2
+        return (theme.BAR_TOP + self.height - theme.TARGET) / 2 + 1
 
     def reading_s(self, usual_s: float) -> float:
         """How long to leave something in view, for this reader."""

@@ -11,7 +11,7 @@ CORNER = WIDTH - 12 - SWITCH
 
 NIGHT, SLATE, STONE = "#0d1517", "#1b2a2d", "#2f4448"
 CREAM, MIST, WHITE = "#f1ead6", "#b9c9c8", "#ffffff"
-GLOW, AMBER, GREEN, RED = "#62e6ff", "#ffc53d", "#4fe383", "#ff7a68"
+GLOW, AMBER, GREEN, RED = "#62e6ff", "#ffc53d", "#4fe383", "#ff9483"
 NAVY, DUSK = "#17356e", "#10222e"
 PAPER, INK, BLUE_INK, RED_INK = "#f7f0dc", "#261d10", "#1b3a8f", "#b01f14"
 INKS = {"black": INK, "blue": BLUE_INK, "green": "#17642f", "red": RED_INK}

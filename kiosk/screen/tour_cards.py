@@ -6,7 +6,7 @@ from functools import partial
 from kiosk.language import Text, text
 from kiosk.screen import theme
 from kiosk.screen.artwork import Artwork
-from kiosk.screen.coach_bar import Said
+from kiosk.screen.coach_lines import Said
 from kiosk.screen.lettering import Label
 from kiosk.screen.scene import Box, Hotspot, Layer, Slab
 from kiosk.screen.widgets import Button, Card

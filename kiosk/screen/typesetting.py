@@ -68,12 +68,18 @@ def _rows(word: str, font: Font) -> list[bytes]:
     return [pixels[start : start + pitch] for start in range(0, len(pixels), pitch)]
 
 
-@lru_cache(maxsize=400)
-def _texture(run: str, font: Font) -> Any:
+def _joined(run: str, font: Font) -> tuple[bytes, int]:
+    """The pixels of some words side by side, and their height."""
     words = [_rows(word, font) for word in _pieces(run)]
     height = max(map(len, words))
-    level = [rows + [_CLEAR * (len(rows[0]) // 4)] * (height - len(rows)) for rows in words]
-    pixels = b"".join(chain.from_iterable(zip(*level, strict=True)))
+    # A vowel sign that overshoots makes a word taller at the top, so words are level at the foot.
+    level = [[_CLEAR * (len(rows[0]) // 4)] * (height - len(rows)) + rows for rows in words]
+    return b"".join(chain.from_iterable(zip(*level, strict=True))), height
+
+
+@lru_cache(maxsize=400)
+def _texture(run: str, font: Font) -> Any:
+    pixels, height = _joined(run, font)
     texture = Texture.create(size=(len(pixels) // 4 // height, height), colorfmt="rgba")
     texture.blit_buffer(pixels, colorfmt="rgba")
     return texture
@@ -88,8 +94,8 @@ def warming(face: Face, pixels: int) -> Iterator[None]:
         yield
 
 
-def textures(line: str, face: Face, pixels: int) -> Generator[None, None, list[tuple[str, Any]]]:
-    """Each stretch of a line, from the left, with the name of its script."""
+def textures(line: str, face: Face, pixels: int) -> Generator[None, None, list[tuple[float, Any]]]:
+    """Each stretch of a line, from the left, with how far above the line's middle its top is."""
     made = []
     for script, run in fonts.runs(line):
         font = Font(face, script, pixels)
@@ -98,7 +104,9 @@ def textures(line: str, face: Face, pixels: int) -> Generator[None, None, list[t
             yield
             _rows(word, font)
             yield
-        made.append((script, _texture(run, font)))
+        texture, usual = _texture(run, font), _size(" ", font)[1]
+        # Noto's Indic fonts carry their baseline higher than its Latin ones do.
+        made.append((texture.height - usual * 0.48 - pixels * 0.14 * bool(script), texture))
         yield
     return made
 

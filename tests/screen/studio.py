@@ -131,12 +131,21 @@ def staff(studio):
     return [studio.change(rest, replace(rest, notices=[it])) for it in notices]
 
 
+def watching(studio):
+    """The panels that lie over the instruments, when the instructor's desk watches them."""
+    view = studio.view_of("sge")
+    setup, desk = replace(view.setup, people=[]), says.Desk("line", [], watched="ANP-BLG")
+    studio.picture(replace(view, setup=setup, desk=desk))
+    return [it.box for it in studio.screen.stage.all_hotspots() if not it.name]
+
+
 def main(folder):
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
         systemd.bind(address := f"\0lineclear-studio-{os.getpid()}")
         os.environ.update(NOTIFY_SOCKET=f"@{address[1:]}", WATCHDOG_USEC="80000")
         studio = Studio(folder)
-        found = {"sights": sights(studio), "staff": staff(studio), "night": night(studio, systemd)}
+        found = {it.__name__: it(studio) for it in (watching, sights, staff)}
+        found["night"] = night(studio, systemd)
     (folder / "found.json").write_text(json.dumps(found))
 
 

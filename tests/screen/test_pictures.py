@@ -43,6 +43,10 @@ def test_only_trouble_with_the_disk_is_shown_between_visits(found):
     assert [it > NOTICEABLE for it in found["staff"]] == [True, False]
 
 
+def test_no_blank_form_lies_over_the_instruments_that_the_desk_watches(found):
+    assert found["watching"] == []
+
+
 def test_the_inspection_finds_each_kind_of_fault():
     assert contrast((0, 0, 0), (255, 255, 255)) == pytest.approx(21)
     assert contrast((0x76,) * 3, (255, 255, 255)) == pytest.approx(4.54, abs=0.01)

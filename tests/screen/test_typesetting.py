@@ -48,3 +48,27 @@ def test_a_conjunct_is_measured_as_one_letter_even_in_a_font_that_was_reopened(t
     # Kivy keeps 64 fonts open.
     assert all(width("e", "bold", pixels) for pixels in range(50, 120))
     assert width("क्ष") < 0.7 * apart
+
+
+def test_centred_lines_are_evened_out(typesetting):
+    words = "Touch the glowing plate to turn it"
+    ragged, even = (
+        result(typesetting.fit(words, "sans", 20, 300, 2, it))[1] for it in (False, True)
+    )
+    assert (ragged[1], even) == ("it", ["Touch the glowing", "plate to turn it"])
+
+
+@pytest.mark.parametrize("pixels", [10, 12, 20, 28])
+def test_hindi_words_hang_from_one_headline_and_no_vowel_sign_is_cut_off(typesetting, pixels):
+    font = typesetting.Font("sans", "Devanagari", pixels)
+
+    def rows_of(words):
+        data, height = typesetting._joined(words, font)
+        alpha, width = data[3::4], len(data) // 4 // height
+        return [alpha[n * width : (n + 1) * width] for n in range(height)]
+
+    rows, plain = rows_of("कम कमें"), len(rows_of("कम")[0])
+    ink = [[sum(row[part]) for row in rows] for part in (slice(plain), slice(plain, None))]
+    assert ink[0].index(max(ink[0])) == ink[1].index(max(ink[1]))
+    for word in ("ट्रेनें", "हूँ", "कृष्ण", "ड्यूटी", "सिर्फ़ों"):
+        assert max(rows_of(word)[-1]) < 128

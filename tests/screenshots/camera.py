@@ -1,10 +1,14 @@
 """Takes each screen in every language, by the screen's own switch, and notes what is wrong."""
 
+import re
 import time
 
 from kiosk.language import language_name, languages
 from tests.locale.reading import english_in
 from tests.screenshots.inspection import inspect
+
+_NAMES = re.compile(r"\b[XY]( [a-z-]+)+|Anandpur|Belgaon|Chandrapur|“test”|\S*(/|lineclear)\S*")
+"""What comes from the installer's own files: wires, stations, the line, and folders."""
 
 
 class Camera:
@@ -17,8 +21,7 @@ class Camera:
     def once(self, kiosk, name, language):
         picture, faults = inspect(kiosk)
         if language != "en" and name != "show":
-            own = ("lineclear", "/")
-            words = [it for it in kiosk.seen["words"] if not any(part in it for part in own)]
+            words = [_NAMES.sub("", it) for it in kiosk.seen["words"]]
             faults += [f"English: {it}" for it in english_in(words)]
         if "language" not in kiosk.seen["hotspots"]:
             faults.append("the language cannot be changed")

@@ -3,6 +3,8 @@
 Each walk takes a folder, `look`, and the window's `size` and `settings`. It reads English.
 """
 
+import time
+
 from kiosk._core import KINDS
 from kiosk.settings import example
 from tests.end_to_end.kiosk import running
@@ -33,6 +35,11 @@ def visit(kiosk, look, *stops):
         tap(kiosk, *touch.split(", "))
         offers(kiosk, offer)
         look(kiosk, name)
+
+
+def turn_to(kiosk, name):
+    """Turn the pages beside the instrument, until one offers this."""
+    kiosk.until(lambda: name in kiosk.seen["hotspots"] or kiosk.tap("register") or time.sleep(0.6))
 
 
 def give_pin(kiosk):
@@ -134,8 +141,7 @@ def lessons(folder, look, size, settings):
             ("script", "key र", "name-in-devanagari"),
             ("script, key 7, done", "hand-in", "exam"),
         )
-        while "write train" not in kiosk.seen["hotspots"]:
-            kiosk.tap("register")
+        turn_to(kiosk, "write train")
         look(kiosk, "exam-writing")
         visit(
             *(kiosk, look),
@@ -156,9 +162,11 @@ def lessons(folder, look, size, settings):
         look(kiosk, "ib-panel")
         kiosk.tap("stop")
         open_lesson(kiosk, "neale-ball", "send", "practice")
-        offers(kiosk, "hint")
-        while "X numbers" not in kiosk.seen["hotspots"]:
-            kiosk.tap("register")
+        offers(kiosk, "X reply 0")
+        look(kiosk, "practice")
+        kiosk.tap("show-me")
+        kiosk.until(lambda: not kiosk.says("^Check$|^Block telephone|^Nobody is on"))
+        turn_to(kiosk, "X numbers")
         visit(kiosk, look, ("hint, X numbers", "X put-down", "private-numbers"))
         visit(kiosk, look, ("X put-down, X drawer", "X board", "drawer"))
         tap(kiosk, "stop", "back")
@@ -173,8 +181,7 @@ def technician(folder, look, size, settings):
         settings += '[display]\nsize = "1280x720"\n'
     with running(folder, command="panel", size=size, settings=settings) as kiosk:
         offers(kiosk, "language")
-        while "GPIO27" not in kiosk.seen["hotspots"]:
-            kiosk.tap("register")
+        turn_to(kiosk, "GPIO27")
         visit(kiosk, look, ("GPIO27", "GPIO17", "virtual-panel"))
         tap(kiosk, "menu", "technician")
         give_pin(kiosk)
