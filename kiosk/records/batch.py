@@ -1,0 +1,64 @@
+"""What a station hands over to be kept."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from kiosk.records.forms import Form
+from kiosk.records.register import Entry
+from kiosk.records.results import Result
+
+
+def book_of(instrument: str, section: str = "") -> str:
+    """The name under which a section's registers, journal and state are kept."""
+    return f"{instrument} {section}".rstrip()
+
+
+class JournalRow(NamedTuple):
+    """One action, allowed or refused."""
+
+    instrument: str
+    at_ms: int
+    time: str
+    source: str
+    step: str
+    refusal: str | None
+
+
+class State(NamedTuple):
+    """The latest state of one instrument's section."""
+
+    instrument: str
+    section: str
+    """Empty if it has been lost."""
+    exercise: str
+    people: str
+    last_line: int = 0
+    """The last that its registers have on the disk. It is only read."""
+
+    def lost(self) -> "State":
+        """The same text, in a form that is never taken up again."""
+        return self._replace(section="", exercise=f"{self.section}\n{self.exercise}", people="")
+
+
+@dataclass
+class Batch:
+    """What is written in one transaction."""
+
+    journal: list[JournalRow] = field(default_factory=list)
+    entries: list[Entry] = field(default_factory=list)
+    states: dict[str, State] = field(default_factory=dict)
+    results: list[Result] = field(default_factory=list)
+    forms: list[Form] = field(default_factory=list)
+    kept: dict[str, str] = field(default_factory=dict)
+    spoilt: list[State] = field(default_factory=list)
+    """States that could not be taken up again."""
+    binding: bool = False
+    """Whether it grants or withdraws a permission, which should not be shown before it is kept."""
+
+    def __bool__(self) -> bool:
+        return any(vars(self).values())
+
+    @property
+    def has_records(self) -> bool:
+        """Whether it has anything that is kept for ever."""
+        return bool(self.entries or self.results or self.forms)
