@@ -30,7 +30,7 @@ LINK = "link"
 PERMISSIONS = frozenset(
     {"stage", "handle", "block", "lss", "home", "ib", "token", "tokens", "tokens-out", "ticket"}
     | {"trains-from-x", "trains-from-y", "ib-trains", "vehicles"}
-    | {"lss-key", "tcf-key", "occ-key", "shunt-key", "siding-key"}
+    | {"sm-key", "lss-key", "tcf-key", "occ-key", "shunt-key", "siding-key"}
 )
 """A change in one of these reaches the disk before it reaches the screen."""
 LINES_SKIPPED = 1000

@@ -20,7 +20,7 @@ from tests.soak.stations import Forked, exported
 KILLS, SPEED = 500, 150
 # Its own list, so that a permission which the station forgets to guard is found out.
 GUARDED = {"stage", "handle", "block", "lss", "home", "ib", "token", "tokens", "ticket"}
-GUARDED |= {"lss-key", "tcf-key", "occ-key", "shunt-key", "siding-key"}
+GUARDED |= {"sm-key", "lss-key", "tcf-key", "occ-key", "shunt-key", "siding-key"}
 HAZARDS = ("trains-from-x", "trains-from-y", "tokens-out", "vehicles")
 
 

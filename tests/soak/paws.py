@@ -6,7 +6,7 @@ from kiosk.settings import Settings
 from tests.soak.program import SIZE
 
 _COACHED = ("show-me", "skip-wait", "next", "pass", "skipped")
-_WAYS_OUT = ("wake", "stay", "yes", "close", "back", "leave", "explore", "stop", "hand-in")
+_WAYS_OUT = ("wake", "stay", "yes", "close", "leave", "back", "explore", "stop", "hand-in")
 _WAYS_OUT += ("home", "work alone", "menu", "welcome")
 _LEAVING = {*_WAYS_OUT, "seat "} - {"menu", "wake", "stay", "explore"}
 MOST_TOUCHES_HOME = 12
