@@ -1,7 +1,9 @@
 """What a station hands over to be kept."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
+
+import msgspec
 
 from kiosk.records.forms import Form
 from kiosk.records.register import Entry
@@ -62,3 +64,12 @@ class Batch:
     def has_records(self) -> bool:
         """Whether it has anything that is kept for ever."""
         return bool(self.entries or self.results or self.forms)
+
+    def moved_down(self, lines: dict[str, int]) -> "Batch":
+        """The same, with the entries of each of these books so many lines further on."""
+
+        def moved(it: Entry) -> Entry:
+            by = lines.get(book_of(it.instrument, it.section), 0)
+            return msgspec.structs.replace(it, line=it.line + by)
+
+        return replace(self, entries=list(map(moved, self.entries))) if lines else self

@@ -38,10 +38,13 @@ class GuardedStore(Store):
         self._states, self._kept = dict[str, State](), dict[str, str]()
         """If the file is later damaged, these are newer than any that can be saved from it."""
         self._settled = 0
+        self._is_blind, self._lines_before = False, dict[str, int]()
+        """A station that could read nothing began each book at line 1. Its lines go after these."""
         self._open_blank()
         with suppress(DiskFault, Damaged):
             self._make_writable()
             self._states = super().states()
+        self._is_blind = not self._format
 
     # Opening and repairing
 
@@ -55,6 +58,8 @@ class GuardedStore(Store):
             if self._damage:
                 self._repair(self._damage)
             self._reopen(self.path, read_only=False)
+            if self._is_blind:
+                self._is_blind, self._lines_before = False, self._last_lines()
             if self._settled != self.repairs:
                 super().write(Batch(states=self._states, kept=self._kept))
                 self._settled = self.repairs
@@ -165,7 +170,7 @@ class GuardedStore(Store):
 
     def _write(self, batch: Batch, raw: RawRows | None) -> None:
         try:
-            super().write(batch, raw)
+            super().write(batch.moved_down(self._lines_before), raw)
         except Damaged as error:
             self._damage = error
             raise

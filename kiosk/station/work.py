@@ -86,6 +86,9 @@ class Work:
             take_up(state := state._replace(section="", exercise=""))
         if state and not state.section:
             self._own_up(state)
+        elif state and state.last_line > (ledger := self.exercise.clerk.ledger).last_line:
+            # The last station could not read the book when it began. No line is written over.
+            ledger.last_line, ledger.open_lines = state.last_line, {}
         # Nobody is known to be holding a button, and a held button may be a permission.
         for end in ENDS:
             self.hub.apply(action(kind, f"{end} release"), "station", self.section.now_ms)

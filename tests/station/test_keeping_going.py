@@ -1,12 +1,14 @@
+import errno
 import sqlite3
 import subprocess
 import time
 from contextlib import closing
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
-from kiosk.records import scribe
+from kiosk.records import scribe, store
 from kiosk.records.store import FILE_NAME, Store
 from kiosk.station.client import StationClient
 from kiosk.teaching.tutor import Tutor
@@ -63,9 +65,9 @@ def test_a_state_that_crashes_the_station_does_so_only_once(tmp_path, monkeypatc
 
 
 def test_a_permission_is_on_the_disk_before_it_is_on_the_screen(tmp_path, monkeypatch):
-    def slowly(store, *batch):
+    def slowly(it, *batch):
         time.sleep(0.01)
-        write(store, *batch)
+        write(it, *batch)
 
     write = Store.write
     monkeypatch.setattr(Store, "write", slowly)
@@ -73,6 +75,25 @@ def test_a_permission_is_on_the_disk_before_it_is_on_the_screen(tmp_path, monkey
     with station(tmp_path, kind="neale-ball", demo=True, speed=100) as rig:
         rig.until(lambda: rig.view.shown["X"]["stage"] == "clear")
         assert alter(tmp_path, "SELECT 1 FROM register WHERE event = 'line-clear'")
+
+
+def test_a_register_that_could_not_be_read_at_the_start_is_not_written_over(tmp_path, monkeypatch):
+    def work_a_train(rig):
+        for count in "10":
+            rig.until(lambda count=count: rig.shown["section"]["tokens-out"] == count)
+
+    options = {"kind": "neale-ball", "demo": True, "speed": 1000}
+    monkeypatch.setattr(scribe, "_RETRY_S", 0.01)
+    for is_unreadable in (False, True, False):
+        with monkeypatch.context() as disk:
+            if is_unreadable:
+                disk.setattr(store, "connect", Mock(side_effect=OSError(errno.EIO, "I/O error")))
+            with station(tmp_path, **options) as rig:
+                work_a_train(rig)
+                disk.undo()
+                rig.until(lambda: "cannot be saved" not in rig.notices)
+    given = alter(tmp_path, "SELECT line, end FROM register WHERE event = 'line-clear'")
+    assert len(given) == len(set(given)) >= 6
 
 
 def test_a_log_that_cannot_be_written_stops_nothing(tmp_path):
