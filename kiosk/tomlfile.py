@@ -90,7 +90,8 @@ class Document:
             raise FileError(path, None, f"it is over the limit of {MAX_LINES} lines.")
         for number, line in enumerate(lines, start=1):
             if len(line) > MAX_LINE_LENGTH:
-                raise FileError(path, number, f"the line is over {MAX_LINE_LENGTH} letters long.")
+                long = f"the line is over {MAX_LINE_LENGTH} letters long."
+                raise FileError(path, number, f"{long} A list may be broken after any comma.")
         source = _TOKEN.sub(_tidy, "\n".join(lines))
         self._places = _locate(source.split("\n"))
         self.root = self.table((), self._parse(source, len(lines)))

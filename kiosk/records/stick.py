@@ -7,6 +7,8 @@ from datetime import datetime
 from itertools import product
 from pathlib import Path
 
+import structlog
+
 from kiosk.errors import FileError, LineClearError
 from kiosk.records.export import Format, export, to_files
 from kiosk.records.store import SUBJECTS, Days, Store
@@ -14,6 +16,8 @@ from kiosk.records.tables import Request
 
 MOUNTS = (Path("/media"), Path("/run/media"))
 _FORMATS: tuple[Format, ...] = ("csv", "pdf")
+
+log = structlog.get_logger()
 
 
 def find_stick(named: str = "", mounts: tuple[Path, ...] = MOUNTS) -> Path | None:
@@ -53,6 +57,7 @@ class Saving(threading.Thread):
                 self._save(Request(store, self._days, self._language, self._advance))
         except LineClearError as error:
             self.fault = str(error)
+            log.warning("not saved", reason=self.fault)
         except _Stopped:
             pass
 
