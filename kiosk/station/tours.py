@@ -35,6 +35,7 @@ class FirstTrain:
 
     def __init__(self, work: Work, end: str, afresh: bool = True) -> None:
         self._work, self._end, self.is_away = work, end, not afresh
+        self._has_begun = self._is_retrying = False
         if afresh:
             put_back(work)
 
@@ -45,9 +46,13 @@ class FirstTrain:
             return
         shown, guide = exercise.shown, exercise.guide
         if guide.procedure.id == FIRST_TRAIN:
-            self.is_away = guide.duty is None
+            self.is_away, self._has_begun = guide.duty is None, True
         elif trains_from(shown, end):
             self.is_away = shown[end]["lss-lever"] == "normal"
+        elif self._has_begun:
+            # The rule book's way back, such as a cancellation, is too long for a newcomer.
+            self._has_begun, self._is_retrying = False, True
+            put_back(self._work)
         elif all((shown[it]["stage"], position(shown, it)) == ("closed",) * 2 for it in ENDS):
             exercise.choose(FIRST_TRAIN, end)
 
@@ -65,7 +70,9 @@ class FirstTrain:
     def advice(self, usual: Advice) -> Advice:
         """The coach's line."""
         if not self.is_away:
-            return replace(usual, rule="")
+            again = text("That called the train off. Start again.")
+            is_told = self._is_retrying and usual.step <= 1
+            return replace(usual, rule="", slip=again if is_told else usual.slip)
         why = text("A real Station Master also agrees it on the telephone, and writes it all down.")
         return Advice(words=text("Your train is away!"), why=why)
 

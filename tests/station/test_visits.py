@@ -128,6 +128,17 @@ def test_a_first_train_gets_away_and_then_every_lock_holds(tmp_path, kind):
         assert not any("3 beats" in it for it in said)
 
 
+def test_a_newcomer_who_puts_the_token_back_starts_again_and_is_not_taught_to_cancel(tmp_path):
+    with station(tmp_path) as rig:
+        rig.send(says.Take("first-train"))
+        be_shown(rig, lambda: "X lss-lever" in rig.view.advice.glow)
+        rig.touch("X insert token")
+        rig.until(lambda: rig.view.advice.glow == ("X sm-key",))
+        assert "Start again" in rig.view.advice.slip.render()
+        said = be_shown(rig, lambda: rig.view.visit.tour.stage == "done")
+        assert not any("5 beats" in it for it in said)
+
+
 def test_a_dare_sets_its_own_scene_and_credits_only_the_lock_that_held(tmp_path):
     with station(tmp_path) as rig:
         rig.send(says.Take("break-it"))
