@@ -67,6 +67,12 @@ def bare_english(node, drawn):
             for words in filter(_has_words, given[at : at + 1]):
                 inner.remove(words)
                 yield node.lineno, "not marked"
+        case ast.Call(func) if ast.unparse(func).endswith("route.name"):
+            yield node.lineno, "not station_name"
+        case ast.Call() if _name(node) == "place_name":
+            return
+        case ast.JoinedStr() if not drawn:
+            return  # It is for a terminal or a file: `text` takes none.
         case ast.Call(args=[], keywords=[]) if drawn and _name(node) == "render":
             yield node.lineno, "rendered in English"
         case ast.Constant(str(words)) if drawn and words not in _NOT_WORDS:
@@ -94,6 +100,7 @@ def bare_english(node, drawn):
         ('text("Step " + n)', "glued together"),
         ('text("Turn it {way}", way="left")', "English in a gap"),
         ('words.filled(way=f"to {there}")', "English in a gap"),
+        ('text("At {it}", it=self._route.name(end))', "not station_name"),
         ("label.show(words.render())", "rendered in English"),
         ('label.show(text("Step {n}", n=1)); log.info("Went on"); on("show me")', None),
     ],
