@@ -18,7 +18,10 @@ SETTINGS = f"""instrument = "neale-ball"
 name = "Kotah Road"
 [display]
 fitted = {str(HAS_SCREEN).lower()}
+[exhibit]
+ask-after = "never"
 """.encode()
+"""The idle show would take most of an emulator's time, so `test_unattended.py` alone has it."""
 needs_screen = pytest.mark.skipif(not HAS_SCREEN, reason="SCREEN=no")
 
 _ASK = """

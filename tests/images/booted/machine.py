@@ -1,7 +1,7 @@
 """A card's image under QEMU, with a display, a touch screen, USB, and a shell for the test.
 
 Nothing is added to the image. The shell and the emulator's longer time limits come in on the
-kernel's command line, and the guest can reach only the test's own server.
+kernel's command line, and the guest can reach only the test's own servers.
 """
 
 import base64
@@ -68,7 +68,9 @@ def until(holds, timeout_s, what, every_s=2):
 
 class Machine:
     def __init__(self, image, architecture, folder, port=None):
-        self.folder, self.architecture, self._port = folder, architecture, port
+        self.folder, self.architecture = folder, architecture
+        self.forwards = {80: port} if port else {}
+        """Each port of `SERVER`, and the one on loopback that it leads to."""
         self.card, self._process = folder / "card.img", None
         self.more_words, self.credentials = [], dict(_CREDENTIALS)
         run("cp", "--sparse=always", image, self.card)
@@ -88,8 +90,8 @@ class Machine:
             encoded = base64.b64encode(content.encode()).decode()
             words.append(f"systemd.set_credential_binary=systemd.{name}:{encoded}")
         network = "user,model=virtio-net-pci,restrict=on"
-        if self._port:
-            network += f",guestfwd=tcp:{SERVER}:80-cmd:socat - TCP:127.0.0.1:{self._port}"
+        for port, ours in self.forwards.items():
+            network += f",guestfwd=tcp:{SERVER}:{port}-cmd:socat - TCP:127.0.0.1:{ours}"
         (self._monitor, monitor), (self._shell, shell) = socket.socketpair(), socket.socketpair()
         command = [
             *_BOARDS[self.architecture],

@@ -11,17 +11,21 @@ from images.__main__ import OUT
 from images.card import MIB, PARTITIONS
 from images.wheel import own_version
 from kiosk.fleet.releases import Release
+from kiosk.link.line import OPERATOR, read_line
+from kiosk.link.login import read_login
+from kiosk.link.provision import login_path, provision
 from tests.images.booted import network_probe
 from tests.images.booted.kiosk import UNITS, needs_screen
-from tests.images.booted.machine import run, until
+from tests.images.booted.machine import SERVER, run, until
+from tests.link.railway import Mosquitto, line_file
 
 pytestmark = needs_screen
 
 VERSION = own_version()
 SETTINGS = 'instrument = “neale-ball”\r\n[stations.x]\r\nname = "Kotah Road"\r\n'
+SETTINGS += '[exhibit]\r\nask-after = "never"\r\n'
 NETWORK, PASSWORD = 'Cabin "A" }#', r"pa\ss #word$1"
 SERVICES = [*UNITS.split(), "lineclear-keeper"]
-LINK = 'password = "tablet-pouch-77"'
 _CALL = """
 import socket, ssl, sys, paho.mqtt.client
 assert ssl.create_default_context().get_ca_certs()
@@ -30,10 +34,24 @@ socket.create_connection(("broker.test", sys.argv[1])).sendall(b"Is line clear?"
 
 
 @pytest.fixture(scope="module")
-def kiosk(flashed):
+def logins(flashed):
+    """A real broker, for one kiosk that works alone and reports its health."""
+    line = read_line(line_file(flashed.folder, {}, host=SERVER, more='kiosks = ["MUSEUM"]'))
+    provision(line, folder := flashed.folder / "line")
+    settings, listener = folder / "broker/mosquitto.conf", f"listener {line.port}"
+    settings.write_text(settings.read_text().replace(listener, f"{listener} 127.0.0.1"))
+    flashed.forwards[line.port] = line.port
+    (broker := Mosquitto(folder)).start()
+    yield {it: login_path(folder, it) for it in ("MUSEUM", OPERATOR)}
+    broker.stop()
+
+
+@pytest.fixture(scope="module")
+def kiosk(flashed, logins):
     flashed.save("settings.toml", SETTINGS.encode("utf-16"))
     flashed.save("wifi.toml", f"name = '{NETWORK}'\npassword = '{PASSWORD}'".encode())
-    flashed.save("link.toml", f"# {LINK}".encode())
+    flashed.save("link.toml", logins["MUSEUM"].read_text().encode("utf-16"))
+    flashed.save("operator.toml", logins[OPERATOR].read_bytes())
     sound = f"wav,id=speaker,path={flashed.folder / 'heard.wav'}"
     flashed.switch_on("-audiodev", sound)
     flashed.wait_until_working(VERSION)
@@ -124,12 +142,14 @@ def as_the_station(kiosk):
     return f"nsenter --target {pid} --mount --root --wd --setuid {user} --setgid {group}"
 
 
-def test_the_station_can_read_the_link_file_and_others_cannot(kiosk):
-    copy, station = "/run/lineclear-keeper/link.toml", as_the_station(kiosk)
-    assert LINK in kiosk.sh(f"{station} cat {copy}")
+def test_it_reports_to_the_broker_by_its_link_file_which_others_cannot_read(kiosk, logins):
+    asking = "cd /boot/firmware/lineclear; lineclear fleet status --json --link operator.toml"
+    (report,) = json.loads(kiosk.sh(asking).splitlines()[-1])["kiosks"]
+    assert (report["kiosk"], report["state"], report["version"]) == ("MUSEUM", "well", VERSION)
     nobody = "setpriv --reuid nobody --regid nogroup --clear-groups"
-    assert "Permission denied" in kiosk.sh(f"{nobody} cat {copy}", 1)
-    assert "tablet-pouch" not in kiosk.sh("journalctl --all --output=cat")
+    for folder in ("/boot/firmware/lineclear", "/run/lineclear-keeper"):
+        assert "Permission denied" in kiosk.sh(f"{nobody} cat {folder}/link.toml", 1)
+    assert read_login(logins["MUSEUM"]).password not in kiosk.sh("journalctl --all --output=cat")
 
 
 def test_the_station_can_see_the_thermal_devices(kiosk):

@@ -3,19 +3,28 @@
 import json
 import time
 
+import msgspec
 import pytest
 
 from images.wheel import own_version
 from kiosk.fleet import sentences
 from kiosk.fleet.status import Attempt
+from kiosk.language import verbatim
+from kiosk.records.results import Result
 from tests.images.booted.kiosk import HAS_SCREEN, SETTINGS, needs_screen, updates_file
 from tests.images.booted.machine import until
 from tests.images.booted.quick_start import hurry
 
-_RESULT = """
-import sqlite3
+_RESULT = Result(
+    **{"time": "2001-01-01T10:00:00", "trainee": "1041", "lesson": "send", "title": verbatim("A")},
+    **{"instrument": "neale-ball", "end": "X", "leads": True, "mode": "exam", "seed": 0},
+    **{"score": 90, "passed": True, "hints": 0, "faults": []},
+)
+_ADD_RESULT = """
+import sqlite3, sys
 with sqlite3.connect("/var/lib/lineclear/lineclear.sqlite3") as database:
-    database.execute("INSERT INTO results VALUES (1, '2026-01-01', 'A', 'send', 'exam', 9, 1, '')")
+    row = "1, '2001-01-01', '1041', 'send', 'exam', 90, 1, ?"
+    database.execute(f"INSERT INTO results VALUES ({row})", sys.argv[1:])
 """
 
 
@@ -28,7 +37,7 @@ def kiosk(flashed):
     flashed.switch_on("-rtc", "base=2001-01-01")
     flashed.wait_until_working(own_version())
     flashed.write_in_the_register()
-    flashed.python(_RESULT)
+    flashed.python(_ADD_RESULT, msgspec.json.encode(_RESULT).decode())
     flashed.before = flashed.records()
     return flashed
 
