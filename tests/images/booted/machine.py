@@ -38,7 +38,7 @@ _CREDENTIALS = {
     "unit-dropin.lineclear-keeper.service": "[Service]\nEnvironment=LINECLEAR_START_S=1800\n",
 }
 _QUICKER = (
-    "norandmaps nokaslr mitigations=off init_on_alloc=0 cryptomgr.notests audit=0 lsm=capability "
+    "norandmaps mitigations=off init_on_alloc=0 cryptomgr.notests audit=0 lsm=capability "
     "preempt=none nowatchdog no_timer_check tsc=reliable rcupdate.rcu_expedited=1 "
     "8250.nr_uarts=0 modprobe.blacklist=kvm_amd,ccp,pcspkr,joydev,lpc_ich,qemu_fw_cfg "
     "initcall_blacklist=trace_eval_init,tracer_init_tracefs,ftrace_check_for_weak_functions"
