@@ -32,8 +32,8 @@ class Findings:
         return time.process_time() < self._began + self._seconds
 
     def sessions(self, folder):
-        """A seed and an empty folder for each, while there is time."""
-        numbers = count(self.seed * 1_000_000)
+        """A seed and an empty folder for each. Any one is repeated by giving its seed."""
+        numbers = count(self.seed)
         while self.has_time:
             (data := folder / str(number := next(numbers))).mkdir()
             yield number, data
@@ -65,6 +65,6 @@ class Findings:
 
     def status(self):
         counts = ", ".join(f"{count:,} {what}" for what, count in self.counts.items())
-        faults = f"{len(self._faults)} faults in {self._seconds:g} s, with --seed {self.seed}"
+        faults = f"faults in {self._seconds:g} s: {len(self._faults)}, with --seed {self.seed}"
         print(f"{self.name}: {counts}; {faults}", flush=True)
         return int(bool(self._faults) or not self.counts)

@@ -156,7 +156,7 @@ def fuzz(window, folder, findings):
         window.show(msgspec.json.decode(msgspec.json.encode(view), type=says.View))
 
     for number, data in findings.sessions(folder):
-        said = [str(number).encode()]
+        said = [b"--seed %d" % number]
         with findings.trying(partial(b"\n".join, said)), pytest.MonkeyPatch.context() as patches:
             with closing(Session(data, patches, number, findings.counts, said)) as it:
                 for _ in range(WISHES):

@@ -102,7 +102,9 @@ def run(folder, findings):
     for number, data in findings.sessions(folder):
         it = Session(data, random.Random(number))
         with (
-            findings.trying(lambda it=it: b"\n".join([it.folder.name.encode(), *it.said])),
+            findings.trying(
+                lambda it=it: b"\n".join([b"--seed " + it.folder.name.encode(), *it.said])
+            ),
             patch.object(time, "monotonic", lambda it=it: it.now_s),
         ):
             with closing(it):

@@ -1,9 +1,14 @@
 """100,000 random touches and keys, on a kiosk alone, a wired one, a linked one and the desk."""
 
 import dataclasses
+import subprocess
 from collections import Counter
 from contextlib import ExitStack, closing
 
+import msgspec
+
+from kiosk.fleet.places import Places
+from kiosk.fleet.status import Attempt, Status
 from kiosk.link.opening import opener
 from kiosk.settings import Settings
 from kiosk.settings.model import Exhibit
@@ -38,7 +43,8 @@ def paw(window, chance, name, count):
     paws, seen = Paws(window, chance), set()
     window.until(lambda: window.view.setup, "the station")
     for number in range(1, count + 1):
-        paws.act()
+        while paws.counts["touches"] + paws.counts["keys"] < number:
+            paws.act()
         # Touches often come faster than frames.
         if chance.random() < 0.6:
             window.think(0.002)
@@ -76,7 +82,16 @@ def open_stations(stack, folder, name):
     return [start(it, Settings(), opener=opener(line.path(it))) for it in codes]
 
 
+def play_the_keeper():
+    """The technician's page offers more on an installed kiosk. Only this trial sees the mount."""
+    subprocess.run(["mount", "-t", "tmpfs", "soak", "/run"], check=True)
+    Places().told.mkdir()
+    status = Status(version="1.0.0", good="1.0.0", attempt=Attempt(0, "kept", "1.0.0"))
+    Places().status.write_bytes(msgspec.json.encode(status))
+
+
 def run(folder, chance, share):
+    play_the_keeper()
     counts, touched, seen = Counter(), set(), set()
     for name, count in EVENTS.items():
         with card(folder, 128) as disk, ExitStack() as stack:
@@ -92,4 +107,6 @@ def run(folder, chance, share):
     yield f"{counts['touches'] + counts['keys']} in all, on {len(touched)} different controls"
     yield f"the way out was found {counts['ways out']} times, and {counts['trains']} trains worked"
     yield f"{len(seen & every)} of {len(every)} pages, sheets and cards were seen"
-    assert share < 1 or seen >= every, f"never seen: {sorted(every - seen)}"
+    if unseen := sorted(every - seen):
+        yield f"never seen: {', '.join(unseen)}"
+        assert share < 1
