@@ -4,6 +4,7 @@ from collections.abc import Set
 
 import msgspec
 
+from kiosk.drills.steps import Do
 from kiosk.language import Text, text
 from kiosk.rulebook import coach
 from kiosk.rulebook.guide import Guide
@@ -40,6 +41,8 @@ def advise(
     you, facts = min(people) if len(people) == 1 else None, talk.facts(duty)
     said = duty.why or ("" if duty.coach or isinstance(duty.step, Say) else duty.cue)
     why = facts.fill(said) if said else coach.explain(kind, duty, route)
+    if guide.slip and isinstance(duty.step, Do) and duty.step.words[1] == "release":
+        why = None  # A wrong code's long beat has done no work.
     if duty.staged:
         words = facts.fill(duty.coach) if duty.coach else coach.caption(kind, duty, route)
     elif people & set(guide.unfinished_holds()) and not yours:

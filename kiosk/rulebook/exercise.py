@@ -159,6 +159,11 @@ class Exercise:
             self._rest_ends_ms = now_ms + (REST_MS if procedure.done else 0)
         if now_ms >= self._rest_ends_ms:
             self._rest_ends_ms = None
+            if procedure.id == FIRST_TRAIN and (waiting := self._saved.next_task):
+                # Its train is still on the line, and bound for the far end.
+                self.bring_train_in()
+                self._saved.next_task = waiting
+                return
             sender = far(procedure.sender) if procedure.done else procedure.sender
             self._start(self._find(*self._saved.next_task or ("", sender)))
 

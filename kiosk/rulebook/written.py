@@ -130,11 +130,19 @@ class _Steps:
             name = step.get("include", "").replace("*", _family(self._kind))
             steps = part(pick(name, "a part", _parts()), self._kind, self._detail, rule)
             inner = tuple(turned(it, mirror, other_train) for it in steps)
+            place = step.document.path, step.document.line(step.place)
+            if FOLDER not in place[0].resolve().parents:
+                inner = tuple(_placed(it, *place) for it in inner)
             if conditions := _conditions(step):
-                place = step.document.path, step.document.line(step.place)
                 yield Written(*place, "", rule, {}, conditions=conditions, inner=inner)
             else:
                 yield from inner
+
+
+def _placed(step: Written, path: Path, line: int | None) -> Written:
+    """A part that does not fit is the fault of the instructor's line that includes it."""
+    inner = tuple(_placed(it, path, line) for it in step.inner)
+    return replace(step, path=path, line=line, inner=inner)
 
 
 def _conditions(step: Table) -> tuple[tuple[str, bool], ...]:

@@ -13,7 +13,7 @@ from kiosk.rulebook.adviser import Advice
 from kiosk.rulebook.clerk import Calendar, local_time
 from kiosk.rulebook.exercise import Exercise
 from kiosk.rulebook.guide import Guide
-from kiosk.rulebook.library import RECOVERY
+from kiosk.rulebook.library import FIRST_TRAIN, RECOVERY
 from kiosk.rulebook.listener import Rang
 from kiosk.rulebook.mishaps import with_failure
 from kiosk.rulebook.procedure import Duty, Procedure
@@ -139,7 +139,7 @@ class Tutor(Exercise):
             or (sitting and (sitting.stage != "working" or sitting.ending))
         ):
             return text("Wait until a train or a lesson is being worked.")
-        if not sitting and (guide.duty is None or guide.procedure.id == RECOVERY):
+        if not sitting and (guide.duty is None or guide.procedure.id in (RECOVERY, FIRST_TRAIN)):
             return text("Wait until the next train is being worked.")
         if self.section.refusal(fault):
             return text("This section has no part that can fail so.")

@@ -4,9 +4,9 @@ from itertools import pairwise
 import pytest
 
 from kiosk._core import KINDS
-from kiosk.rulebook.library import procedures
+from kiosk.rulebook.library import FIRST_TRAIN, procedures
 from kiosk.teaching.rehearsal import Rehearsal
-from kiosk.words import ENDS, position, vocabulary
+from kiosk.words import ENDS, action, position, vocabulary
 from tests.rulebook.people import finish, follow_coach, obey, reach, ring
 
 TASKS = [(kind, it.id, it.sender) for kind in KINDS for it in procedures(kind) if it.title]
@@ -74,6 +74,16 @@ def test_a_wrong_code_is_named_and_not_answered():
     assert play.exercise.advice().slip.render() == "That was 3 beats."
     assert play.exercise.shown["X"]["strokes"] == "0"
     finish(play)
+
+
+def test_a_wrong_code_that_is_held_is_not_said_to_have_worked():
+    play = Rehearsal("neale-ball", {"X"})
+    reach(play, "Ring 2 beats")
+    ring(play, "X", "3", ("plunger",))
+    play.run(5000)
+    advice = play.exercise.advice()
+    assert (advice.slip.render(), advice.words.render()) == ("That was 3 beats.", "Let go.")
+    assert advice.why is None
 
 
 def test_a_plunger_let_go_too_soon_is_asked_for_again():
@@ -177,3 +187,19 @@ def test_no_meddling_leaves_a_visitor_stuck(kind, people, seed):
         play.do(f"{end} release")
     through = events(play).count("out")
     follow_coach(play, lambda: events(play).count("out") > through + 1, most_steps=400)
+
+
+def test_a_task_that_is_chosen_behind_a_first_train_waits_until_that_is_in():
+    play = Rehearsal("neale-ball")
+    play.exercise.choose(FIRST_TRAIN, "X")
+    assert play.run(600_000, lambda: play.exercise.shown["X"]["stage"] == "occupied")
+    play.exercise.choose("push-back", "X")
+    assert play.run(3_600_000, lambda: "returned" in events(play))
+    assert "out" in events(play)
+
+
+def test_a_first_train_is_given_no_fault():
+    play = Rehearsal("neale-ball")
+    play.exercise.choose(FIRST_TRAIN, "X")
+    why = play.exercise.give_fault(action("neale-ball", "fault telephone-dead"))
+    assert "next train" in why.render() and not play.exercise.sitting

@@ -38,6 +38,7 @@ def own(folder, step='"X bell 1"', name="mine.toml", encoding="utf-8", newline="
         ('"X say Number {number}."', "{pn}"),
         ('"X fill T/860 Limit: None"', "T/806"),
         ('{ include = "unlok" }', "unlock"),
+        ('{ include = "sge-line-clear" }', "is not a position"),
         ('{ do = "X bell 1", whi = "" }', "why"),
         ('{ do = "X say A.", wrong = ["B", "C", "D"] }', "only two"),
         ('"fault X token-lost"', "a fault of this instrument"),
