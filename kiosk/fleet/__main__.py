@@ -83,6 +83,7 @@ def run_in_image(words: list[str]) -> None:
         "PrivateTmp=yes",
         f'BindPaths="{here}":/mnt -/boot/firmware -/home -/media -/run/media',
         f"BindReadOnlyPaths=-/etc/localtime -/etc/hosts -{PLACES.name_servers}",
+        f"BindReadOnlyPaths=-{PLACES.lessons}",
         "WorkingDirectory=/mnt",
         "Environment=XDG_DATA_HOME=/var/lib",
     ]

@@ -21,6 +21,7 @@ class Places:
         self.status = self.told / "status.json"
         self.settings = self.told / "settings.toml"
         self.link = self.told / "link.toml"
+        self.lessons = self.told / "lessons"
         self.name_servers = self.told / "resolv.conf"
         self.own_name_servers = root / "etc/resolv.conf"
         self.keyring = root / "etc/systemd/import-pubring.gpg"

@@ -1,5 +1,6 @@
 """Puts the installer's files on the boot partition into use."""
 
+import shutil
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
@@ -13,6 +14,9 @@ from kiosk.fleet.wifi_file import read_wifi
 from kiosk.textfile import MAX_BYTES
 
 T = TypeVar("T")
+
+MOST_LESSONS, LESSON_BYTES = 200, 100_000
+"""The copies are kept in memory."""
 
 READERS: dict[str, Callable[[Path], object]] = {
     "updates.toml": read_updates,
@@ -41,6 +45,7 @@ class Setup:
             files.write(wifi, network.encode(), 0o600)
         self._pass_on(places.settings)
         self._pass_on(places.link)
+        self._pass_on_lessons(places.lessons)
 
     def _read(self, name: str, read: Callable[[Path], T], default: T) -> T:
         places = self._places
@@ -56,3 +61,23 @@ class Setup:
                 files.write(copy, file.read(MAX_BYTES + 1), 0o640)
         except OSError:
             copy.unlink(missing_ok=True)
+
+    def _pass_on_lessons(self, copies: Path) -> None:
+        """An instructor's own. On our card, the data folder's `lessons` leads to the copies."""
+        shutil.rmtree(copies, ignore_errors=True)
+        copies.mkdir()
+        folder, found = self._places.setup / copies.name, dict[str, Path]()
+        for ending in (".[tT][oO][mM][lL]", ".[tT][oO][mM][lL].txt"):
+            for path in sorted(folder.glob(f"[!.]*{ending}")):
+                found.setdefault(path.name.removesuffix(".txt"), path)
+        if len(found) > MOST_LESSONS:
+            self.faults.append(f"lessons: only {MOST_LESSONS} files are read. Remove some.")
+        for name, path in list(found.items())[:MOST_LESSONS]:
+            try:
+                if path.stat().st_size > LESSON_BYTES:
+                    largest = f"{LESSON_BYTES // 1000} kB"
+                    self.faults.append(f"lessons/{name}: it is over {largest}. Shorten it.")
+                else:
+                    files.copy(path, copies / name)
+            except OSError as error:
+                self.faults.append(f"lessons/{name}: {error.strerror}. Copy it again.")

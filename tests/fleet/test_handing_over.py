@@ -1,10 +1,12 @@
 """What the keeper copies to where the application, inside its image, can read it."""
 
+import shutil
 import stat
 
 import pytest
 from structlog.testing import capture_logs
 
+from kiosk.fleet import setup
 from kiosk.textfile import MAX_BYTES
 from tests.fleet.rig import Rig
 
@@ -69,3 +71,33 @@ def test_the_name_servers_follow_the_systems_when_a_network_is_joined_later(rig)
     written = copy.stat().st_ino
     rig.wait(5)
     assert copy.stat().st_ino == written
+
+
+def test_an_instructors_lessons_are_passed_on_and_go_when_they_are_taken_away(rig):
+    (folder := rig.places.setup / "lessons").mkdir()
+    for name in ("one.toml", "TWO.TOML", "three.toml.txt", "._one.toml", "notes.txt"):
+        (folder / name).write_text(name)
+    rig.boot()
+    copies = {it.name: it.read_text() for it in rig.places.lessons.iterdir()}
+    assert copies == {
+        it.removesuffix(".txt"): it for it in ("one.toml", "TWO.TOML", "three.toml.txt")
+    }
+    assert rig.status.faults == []
+    shutil.rmtree(folder)
+    rig.boot()
+    assert not list(rig.places.lessons.iterdir())
+
+
+def test_lessons_that_are_too_many_too_long_or_unreadable_are_named(rig, monkeypatch):
+    monkeypatch.setattr(setup, "MOST_LESSONS", 3)
+    (folder := rig.places.setup / "lessons").mkdir()
+    (folder / "a.toml").mkdir()
+    for name, size in (("b", setup.LESSON_BYTES + 1), ("c", setup.LESSON_BYTES), ("d", 1)):
+        (folder / f"{name}.toml").write_bytes(b"#" * size)
+    rig.boot()
+    assert [it.name for it in rig.places.lessons.iterdir()] == ["c.toml"]
+    assert rig.status.faults == [
+        "lessons: only 3 files are read. Remove some.",
+        "lessons/a.toml: Is a directory. Copy it again.",
+        "lessons/b.toml: it is over 100 kB. Shorten it.",
+    ]

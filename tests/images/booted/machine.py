@@ -79,8 +79,10 @@ class Machine:
 
     def save(self, name, content):
         """Put a file on the boot partition, as a laptop would."""
-        (path := self.folder / name).write_bytes(content)
-        run("mcopy", "-o", "-i", boot_partition(self.card), path, "::lineclear/")
+        (path := self.folder / name).parent.mkdir(exist_ok=True)
+        path.write_bytes(content)
+        top = self.folder / Path(name).parts[0]
+        run("mcopy", "-s", "-o", "-i", boot_partition(self.card), top, "::lineclear/")
 
     def switch_on(self, *more):
         words = (self.folder / "cmdline.txt").read_text().split()

@@ -26,6 +26,11 @@ SETTINGS = 'instrument = “neale-ball”\r\n[stations.x]\r\nname = "Kotah Road"
 SETTINGS += '[exhibit]\r\nask-after = "never"\r\n'
 NETWORK, PASSWORD = 'Cabin "A" }#', r"pa\ss #word$1"
 SERVICES = [*UNITS.split(), "lineclear-keeper"]
+LESSON = """title = "A word about late running"
+instruments = ["neale-ball"]
+rules = ["14.05"]
+steps = [{ include = "unlock" }, "X say {train} is running late.", "Y say Understood."]
+"""
 _CALL = """
 import socket, ssl, sys, paho.mqtt.client
 assert ssl.create_default_context().get_ca_certs()
@@ -51,6 +56,7 @@ def kiosk(flashed, logins):
     flashed.save("settings.toml", SETTINGS.encode("utf-16"))
     flashed.save("wifi.toml", f"name = '{NETWORK}'\npassword = '{PASSWORD}'".encode())
     flashed.save("link.toml", logins["MUSEUM"].read_text().encode("utf-16"))
+    flashed.save("lessons/late-running.toml", LESSON.encode("utf-16"))
     flashed.save("operator.toml", logins[OPERATOR].read_bytes())
     sound = f"wav,id=speaker,path={flashed.folder / 'heard.wav'}"
     flashed.switch_on("-audiodev", sound)
@@ -202,6 +208,12 @@ def test_the_bell_is_heard(kiosk):
     until(lambda: kiosk.ask(*beat) and loudest(kiosk) > 1000, 400, "a sound", 10)
 
 
+def test_an_instructors_lesson_on_the_card_can_be_taken(kiosk):
+    kiosk.ask({"do": "sit", "lesson": "neale-ball-late-running", "mode": "coached"})
+    kiosk.wait_for_words("A word about late running")
+    kiosk.ask({"do": "ask", "what": "home"}, {"do": "open", "kind": "neale-ball", "people": ["X"]})
+
+
 def test_wrong_files_show_their_faults_and_the_last_good_ones_stay_in_use(kiosk):
     kiosk.cut_power()
     kiosk.save("settings.toml", b'[stations.x]\nname = "Wrong"\n[sound]\nvolum = 3\n')
@@ -222,9 +234,11 @@ def test_wrong_files_show_their_faults_and_the_last_good_ones_stay_in_use(kiosk)
 
 def test_the_deb_installs_on_a_running_system_and_is_given_its_first_image(kiosk):
     deb, image = OUT / f"lineclear_{VERSION}_all.deb", OUT / Release(VERSION, "amd64").name
+    kiosk.write_in_the_register()
     kiosk.put_in_stick(deb, image)
     kiosk.sh("cp /run/media/lineclear/*/* /var/tmp")
     kiosk.pull_out_stick()
+    records = kiosk.records()
     kiosk.sh("mount -o remount,rw /; mount -o remount,rw /boot/firmware")
     kiosk.sh("dpkg --purge lineclear; rm -r /boot/firmware/lineclear")
     assert "python" not in kiosk.sh("cat /proc/[0-9]*/comm", None)
@@ -233,6 +247,6 @@ def test_the_deb_installs_on_a_running_system_and_is_given_its_first_image(kiosk
     assert "None installed" in kiosk.sh("lineclear status")
     kiosk.sh(f"lineclear install /var/tmp/{image.name}")
     kiosk.wait_until_working(VERSION)
-    assert kiosk.ask()["X"]["sm-key"] == "in"
+    kiosk.check_records_are_whole(records)
     assert "no faults" in kiosk.sh("cd /boot/firmware/lineclear; lineclear check settings.toml")
     assert "none.toml: there is no such file" in kiosk.sh("lineclear check none.toml", 2)
