@@ -117,7 +117,7 @@ class CoachBar(Layer):
         self._inside.visible = bool(is_learning and not is_inside)
         self._where.show(where if said else None)
         if said is None:
-            said = Said(_TOURS[tour.name], _step(view)) if tour else Said(text(""), where)
+            said = Said(_TOURS[tour.name], _step(view)) if tour else Said(where, None, theme.MIST)
         buttons = self._register.visible + self._hint.visible + self._inside.visible
         for lines in self._texts:
             lines.visible = lines is self._texts[buttons]

@@ -16,7 +16,7 @@ from kiosk.station.protocol import Act
 from kiosk.words import Route, Shown, bell_button, has_ib_post, has_tokens, vocabulary
 
 TAP_S, LONG_PRESS_S = 0.35, 0.8
-_DOWN_S, _UP_S, _PAUSE_S = 0.2, 0.35, 1.4
+_DOWN_S, _UP_S, _PAUSE_S = 0.25, 0.45, 1.8
 """How the kiosk beats out a code for somebody who cannot."""
 
 _INSTRUMENT_LEFT = 155

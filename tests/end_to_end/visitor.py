@@ -128,7 +128,7 @@ def send_first_train(kiosk, slowly=False):
         else:
             kiosk.tap(target)
         if holds:
-            kiosk.wait_for("^Keep it down")
+            kiosk.wait_for("^Keep it down|^Now let go")
             kiosk.watch()
             kiosk.wait_for("^Now let go")
             step = kiosk.says(r"Step \d+")[0]

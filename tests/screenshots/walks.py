@@ -69,11 +69,12 @@ def visitor(folder, look, **window):
             ("close, stories", "close", "stories"),
             ("close, welcome", "first train", "welcome"),
             ("access", "slow 1", "access"),
-            ("close, first train", "next", "primer-1"),
-            ("next", "next", "primer-2"),
-            ("next", "next", "primer-3"),
         )
-        kiosk.tap("next")
+        tap(kiosk, "close", "first train")
+        for page in (1, 2, 3):
+            time.sleep(3)
+            look(kiosk, f"primer-{page}")
+            kiosk.tap("next")
         steps = iter(range(1, 99))
         kiosk.watch = lambda: look(kiosk, f"first-train-{next(steps):02}")
         send_first_train(kiosk)
@@ -175,10 +176,8 @@ def lessons(folder, look, size, settings):
 
 
 def technician(folder, look, size, settings):
-    access = settings[settings.find("[access]") :] if "[access]" in settings else ""
-    settings = f"{example('sge')}\n{access}"
-    if "[display]" not in settings:
-        settings += '[display]\nsize = "1280x720"\n'
+    large = "large-text = true" if "large-text" in settings else "large-text = false"
+    settings = example("sge").replace("large-text = false", large)
     with running(folder, command="panel", size=size, settings=settings) as kiosk:
         offers(kiosk, "language")
         turn_to(kiosk, "GPIO27")
