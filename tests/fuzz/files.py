@@ -1,9 +1,11 @@
 """The files that people write, under libFuzzer. Each must be used, or be refused in plain words."""
 
+import io
 import os
 import random
 import re
 import sys
+from contextlib import redirect_stderr
 from pathlib import Path
 
 from tests.fuzz.mangling import mangle_text
@@ -13,14 +15,8 @@ try:
 except ImportError:
     sys.exit("These targets need Atheris, which is built only for x86-64 Linux.")
 
-# Playing a lesson would be too slow with the rest instrumented.
-_WATCHED = ["kiosk.drills", "kiosk.po", "kiosk.textfile", "kiosk.tomlfile", "kiosk.settings"]
-_WATCHED += ["kiosk.rulebook.sources", "kiosk.rulebook.written", "kiosk.rulebook.duties"]
-_WATCHED += ["kiosk.rulebook.builder", "kiosk.rulebook.building"]
-_WATCHED += ["kiosk.link.line", "kiosk.fleet.updates_file", "kiosk.fleet.wifi_file"]
-
 ROOT = Path(__file__).parents[2]
-with atheris.instrument_imports(include=_WATCHED):
+with redirect_stderr(io.StringIO()), atheris.instrument_imports(include=["kiosk"]):
     from kiosk import po
     from kiosk.drills import play_drill
     from kiosk.errors import FileError, FileErrors

@@ -65,6 +65,6 @@ class Findings:
 
     def status(self):
         counts = ", ".join(f"{count:,} {what}" for what, count in self.counts.items())
-        faults = f"faults in {self._seconds:g} s: {len(self._faults)}, with --seed {self.seed}"
+        faults = f"faults in {self._seconds:g} s: {self._faults.total()}, with --seed {self.seed}"
         print(f"{self.name}: {counts}; {faults}", flush=True)
         return int(bool(self._faults) or not self.counts)

@@ -32,7 +32,6 @@ class Session:
         self.station = self._stack.enter_context(Station(self._settings, Options(self.folder)))
         self._stack.callback(self.client.close)
         self.wait(0)
-        assert not self.station.scribe.fault, self.station.scribe.fault
 
     def close(self):
         self._stack.close()
@@ -116,6 +115,7 @@ def run(folder, findings):
             assert not it.station.scribe.fault, it.station.scribe.fault
             with closing(Store(data, read_only=True)) as store:
                 store.check()
+                assert not list(store._select("SELECT 1 FROM spoilt")), "a saved state was refused"
             for subject in ("register", "results", "forms"):
                 exported(data, subject)
             findings.counts["sessions that ended with a train"] += 1
