@@ -137,6 +137,8 @@ class Screen:
         scale, hands, (left, top) = self.stage.ui.scale, self.stage.hands, self._origin
         place = (touch.x - left) / scale, (top - touch.y) / scale
         self.stage.attendant.present()
+        if phase == "begin":
+            self._show_the_last_touch()
         (hands.down if phase == "begin" else hands.move)(touch.uid, *place)
         if phase == "end":
             hands.up(touch.uid)
@@ -144,8 +146,14 @@ class Screen:
         self._used_at = time.monotonic()
         return True
 
+    def _show_the_last_touch(self) -> None:
+        """Two can come in one frame, and the second must not work what the first took away."""
+        if self._stale:
+            self.stage.show(self.client.view)
+
     def _key_down(self, _window: Any, code: int, _scan: int, _text: str, held: list[str]) -> bool:
         self.stage.attendant.present()
+        self._show_the_last_touch()
         self.stage.hands.key_down(_KEYS.get(code, "?"), backwards="shift" in held)
         self._stale, self._used_at = True, time.monotonic()
         return True

@@ -1,4 +1,4 @@
-"""Brings a layered SVG drawing to life. `docs/design.md` lists the attributes that it reads."""
+"""Brings a layered SVG drawing to life. `docs/developing.md` lists the attributes that it reads."""
 
 import re
 from collections.abc import Iterator, Mapping
