@@ -1,4 +1,4 @@
-"""The real screen under Xvfb, in a forked process, with a script that works it between frames."""
+"""The real screen under Xvfb, in a process of its own, with a script that works it between frames."""
 
 import multiprocessing
 import os
@@ -15,10 +15,10 @@ from tests.end_to_end.kiosk import xvfb
 from tests.soak.program import SIZE
 
 
-def at_the_screen(data, script, *arguments, usb_folder=""):
+def at_the_screen(data, script, *arguments, usb_folder="", start="fork"):
     """`script(window, ...)` yields to have a frame drawn, and returns what this returns."""
     brief = Brief(str(data), "en", os.getpid(), SIZE, False, 0, str(usb_folder))
-    with xvfb(SIZE) as display, ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
+    with xvfb(SIZE) as display, ProcessPoolExecutor(1, multiprocessing.get_context(start)) as pool:
         return pool.submit(_run, display, brief, script, arguments).result()
 
 
