@@ -2,6 +2,10 @@
 
 import time
 
+from tests.end_to_end.kiosk import says
+
+AWAY = "^Your train is away"
+
 
 def take_a_step(kiosk, short_of=None):
     """Do the one thing that is asked for, and wait for the screen to move on."""
@@ -106,31 +110,34 @@ def open_lesson(kiosk, kind, name, mode):
 
 def send_first_train(kiosk, slowly=False):
     """Do as the first lesson says. `slowly`, there is no quick tap, and nothing is held."""
-    while True:
-        kiosk.until(lambda: kiosk.seen["glow"] or kiosk.says("train is away"))
-        if kiosk.says("train is away"):
+    for _ in range(40):
+        seen = kiosk.until(lambda: (it := kiosk.seen) and (it["glow"] or says(it, AWAY)) and it)
+        if says(seen, AWAY):
             return
-        step, (target, *partners) = kiosk.says(r"Step \d+")[0], kiosk.seen["glow"]
-        times = kiosk.says("(?:button|one) (once|twice|three times)")
-        holds = bool(times and kiosk.says("keep it down"))
         kiosk.watch()
-        for partner in partners:
-            kiosk.tap(partner)
-        if times and slowly:
-            kiosk.tap(target)
-            (code,) = kiosk.until(lambda: kiosk.says("How many beats") and kiosk.seen["glow"])
-            kiosk.watch()
-            kiosk.tap(code)
-        elif times:
-            kiosk.ring(target, ["once", "twice", "three times"].index(times[1]) + 1, holds)
-        elif target.endswith(" token"):
-            _work(kiosk, [target])
-        else:
-            kiosk.tap(target)
-        if holds:
-            kiosk.wait_for("^Keep it down|^Now let go")
-            kiosk.watch()
-            kiosk.wait_for("^Now let go")
-            step = kiosk.says(r"Step \d+")[0]
-            kiosk.tap(target) if slowly else kiosk.lift()
-        kiosk.until(lambda step=step: not kiosk.says(f"{step} ") or kiosk.says("^That was"))
+        _do_as_told(kiosk, seen, slowly)
+        # A busy computer can stretch a gap into a pause. The coach then asks for the code again.
+        step, again_at = says(seen, r"Step \d+ ")[0], time.monotonic() + 4
+        kiosk.until(lambda step=step, at=again_at: not kiosk.says(step) or time.monotonic() > at)
+    raise AssertionError(f"going round at {kiosk.seen['words']}")
+
+
+def _do_as_told(kiosk, seen, slowly):
+    target, *partners = seen["glow"]
+    times = says(seen, "(?:button|one) (once|twice|three times)")
+    for partner in partners:
+        kiosk.tap(partner)
+    if kiosk.holding:
+        kiosk.lift()
+        kiosk.holding = False
+    elif times and slowly:
+        kiosk.tap(target)
+        (code,) = kiosk.until(lambda: kiosk.says("How many beats") and kiosk.seen["glow"])
+        kiosk.tap(code)
+    elif times:
+        kiosk.holding = bool(says(seen, "keep it down"))
+        kiosk.ring(target, ["once", "twice", "three times"].index(times[1]) + 1, kiosk.holding)
+    elif target.endswith(" token"):
+        _work(kiosk, [target])
+    else:
+        kiosk.tap(target)
