@@ -127,6 +127,7 @@ def record(sent: Record, kind: str | None = None) -> None:
             require(all(map(_TRAIN.fullmatch, moment.trains)), "trains")
             for frame in moment.frames:
                 changes(sent.instrument, frame.changes)
+                require(all(it[0] in moment.shown for it in frame.changes), "scope")
                 if frame.refused:
                     action(sent.instrument, frame.refused)
 

@@ -17,8 +17,10 @@ from kiosk.link import certificates, vetting
 from kiosk.link.broker import Broker
 from kiosk.link.messages import LARGEST, MOST_A_SECOND, Deed, Hands, Order, Poll, Sight
 from kiosk.link.sieve import Sieve
+from kiosk.records.results import Frame
 from kiosk.station.protocol import Act, GiveFault, StartTrain
 from tests.link.weather import Pair
+from tests.records.books import result
 
 
 def refusal(login):
@@ -137,3 +139,11 @@ def test_every_secret_is_for_its_owners_eyes_only(railway):
     assert len(secret) == 10 and not any(it.stat().st_mode & stat.S_IRWXO for it in secret)
     broker = "".join(it.read_text() for it in (line.folder / "keys/broker").iterdir())
     assert line.login("ANP").password not in broker + line.path("BLG").read_text()
+
+
+def test_a_result_that_could_not_be_replayed_is_refused():
+    sound = result("Asha")
+    vetting.record(sound)
+    sound.faults[0].moment.frames.append(Frame(0, (("in", "sm-key", "X"),)))
+    with pytest.raises(ValueError, match="scope"):
+        vetting.record(sound)
