@@ -64,14 +64,36 @@ def _numbers(tree):
             yield tree, key
 
 
+EXTREMES = [0, 1, 99, 255, 2**16 - 1, 2**32 - 1, 2**64 - 1]
+
+
+def _is_refused_or_works(stored, actions):
+    try:
+        section = Section.restore(json.dumps(stored))
+    except ValueError:
+        return True
+    for it in actions * 2:
+        section.apply(min(section.now_ms + 700, 2**64 - 1), it)
+    return section.indications().keys() == {"X", "Y", "section"}
+
+
+def _actions(kind):
+    return [Action(kind, step) for step in Vocabulary(kind).actions]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_no_one_wrong_number_in_a_snapshot_makes_it_panic(kind):
+    stored, actions = json.loads(Section(kind).snapshot()), _actions(kind)
+    for tree, key in list(_numbers(stored)):
+        was = tree[key]
+        for tree[key] in EXTREMES:
+            assert _is_refused_or_works(stored, actions), (key, tree[key])
+        tree[key] = was
+
+
 @given(kinds, st.data())
 def test_no_tampered_snapshot_makes_it_panic(kind, data):
     stored = json.loads(Section(kind).snapshot())
-    extremes = st.sampled_from([0, 1, 99, 255, 2**16 - 1, 2**32 - 1, 2**64 - 1])
     for tree, key in data.draw(st.lists(st.sampled_from(list(_numbers(stored))), max_size=3)):
-        tree[key] = data.draw(extremes)
-    with suppress(ValueError):
-        section = Section.restore(json.dumps(stored))
-        for step in Vocabulary(kind).actions * 2:
-            section.apply(min(section.now_ms + 700, 2**64 - 1), Action(kind, step))
-        assert section.indications().keys() == {"X", "Y", "section"}
+        tree[key] = data.draw(st.sampled_from(EXTREMES))
+    assert _is_refused_or_works(stored, _actions(kind))

@@ -26,6 +26,13 @@ def instruct(kiosk, what):
     assert kiosk.station.exchange.posts["X"].attendance.instruct(what) is None
 
 
+def stop_the_robot_at(line, kiosk, end, name, value, then):
+    """At that very action: a slow computer might look again only when the train has gone."""
+    hub, done = kiosk.station.exchange.posts["X"].hub, []
+    hub.pins = {(end, name): [lambda now: now == value and not done and done.append(then())]}
+    line.until(lambda: done)
+
+
 def test_two_people_pass_a_train_and_each_kiosk_keeps_its_own_register(railway):
     line = railway()
     near, far = line.start_all(speed=30)
@@ -68,8 +75,7 @@ def test_a_lost_link_is_a_cut_wire_and_the_work_goes_on_after_it(railway):
     line = railway()
     near, far = line.start_all(speed=30)
     instruct(near, StartTrain("Y"))
-    line.until(lambda: near.exercise.shown["Y"]["token"] == "pilot")
-    near.exercise.people.add("Y")
+    stop_the_robot_at(line, near, "Y", "token", "pilot", lambda: near.exercise.people.add("Y"))
     for step in ("Y turn lss-lever reverse", "Y press plunger"):
         far.send(Act(step))
     line.until(
@@ -97,11 +103,14 @@ def test_either_kiosk_may_restart_in_the_middle_of_a_train(railway):
     line = railway(kinds=["daido"])
     near, far = line.start_all(speed=30)
     instruct(near, StartTrain("X"))
+    stop_the_robot_at(line, near, "X", "stage", "accepted", lambda: near.exercise.pause(True))
     line.until(lambda: far.view.shown["X"]["stage"] == "accepted")
     line.stop(far)
+    near.exercise.pause(False)
     far = line.start("BLG")
     line.until(lambda: far.is_linked)
     instruct(near, StartTrain("Y"))
+    stop_the_robot_at(line, near, "Y", "stage", "clear", lambda: near.exercise.pause(True))
     line.until(lambda: far.view.shown["Y"]["stage"] == "clear")
     line.stop(near)
     near = line.start("ANP", speed=30)
@@ -114,6 +123,7 @@ def test_an_owner_whose_saved_section_is_damaged_links_again_and_both_registers_
     line = railway()
     near, far = line.start_all(speed=60)
     instruct(near, StartTrain("X"))
+    stop_the_robot_at(line, near, "X", "stage", "clear", lambda: near.exercise.pause(True))
     line.until(lambda: far.view.shown["X"]["stage"] == "clear")
     line.stop(near)
     with closing(sqlite3.connect(near.folder / FILE_NAME)) as db, db:
@@ -135,8 +145,8 @@ def test_a_train_passes_from_section_to_section_and_its_token_does_not(railway):
     assert {"sheep-gong", "round-gong"} < set(middle.sounds)
 
     instruct(middle, StartTrain("Y"))
-    held = line.until(lambda: first.exercise.shown["Y"]["token"] == "held" and first.exercise)
-    held.pause(True)
+    held = first.exercise
+    stop_the_robot_at(line, first, "Y", "token", "held", lambda: held.pause(True))
     line.until(lambda: middle.station.exchange.posts["Y"].hub.shown()["Y"]["token"] == "held")
     middle.send(Act("X insert token"))
     line.until(lambda: middle.view.refused.count)

@@ -318,9 +318,19 @@ impl<T> IndexMut<End> for Ends<T> {
 }
 
 /// A set of up to 16 words. It is stored by number, so new words go at the end of their enum.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
 #[serde(transparent, bound = "")]
 pub(crate) struct Set<T>(u16, #[serde(skip)] PhantomData<T>);
+
+impl<'de, T: strum::VariantArray> Deserialize<'de> for Set<T> {
+    fn deserialize<D: serde::Deserializer<'de>>(stored: D) -> Result<Self, D::Error> {
+        let bits = u16::deserialize(stored)?;
+        if u32::from(bits) >> T::VARIANTS.len() != 0 {
+            return Err(serde::de::Error::custom("a control that does not exist"));
+        }
+        Ok(Set(bits, PhantomData))
+    }
+}
 
 impl<T> Default for Set<T> {
     fn default() -> Self {
