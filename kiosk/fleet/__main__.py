@@ -79,17 +79,19 @@ def run_in_image(words: list[str]) -> None:
         "User=lineclear",
         "SupplementaryGroups=audio gpio",
         "AmbientCapabilities=CAP_DAC_OVERRIDE",
+        # Otherwise access(2) answers as if it had no such capability.
+        "SecureBits=no-setuid-fixup",
         "StateDirectory=lineclear",
         "PrivateTmp=yes",
         f'BindPaths="{here}":/mnt -/boot/firmware -/home -/media -/run/media',
         f"BindReadOnlyPaths=-/etc/localtime -/etc/hosts -{PLACES.name_servers}",
         f"BindReadOnlyPaths=-{PLACES.lessons}",
-        "WorkingDirectory=/mnt",
         "Environment=XDG_DATA_HOME=/var/lib",
     ]
     command = ["systemd-run", "--quiet", "--wait", "--collect", "--pty", "--pipe"]
     command += ["--expand-environment=no", *(f"--property={it}" for it in properties)]
-    os.execvp(command[0], [*command, "/usr/bin/env", "lineclear", *words])
+    # systemd's own WorkingDirectory= cannot enter a private folder, such as a home.
+    os.execvp(command[0], [*command, "/usr/bin/env", "--chdir=/mnt", "lineclear", *words])
 
 
 def _parser() -> argparse.ArgumentParser:
