@@ -1,4 +1,4 @@
-"""The real screen under Xvfb, in a process of its own, with a script that works it between frames."""
+"""The real screen under Xvfb, in its own process, with a script that works it between frames."""
 
 import multiprocessing
 import os
