@@ -90,7 +90,9 @@ class Desk(Layer):
         if control in vocabulary(self._kind).buttons:
             spot.press, spot.release = partial(self._touch, control), partial(self._leave, control)
             spot.latch, spot.slides = partial(self._leave, control, slid_off=True), True
-            tag = self._tags[control] = Layer(controls, spot.box.centre[0], spot.box.y + 2)
+            tag = self._tags[control] = Layer(
+                controls, spot.box.centre[0], (spot.glow or spot.box).y - 21
+            )
             Slab(tag, Box(-38, -18, 76, 34), theme.AMBER, 8)
             words = text("Held: tap to let go")
             Label(

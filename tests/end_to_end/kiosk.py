@@ -105,10 +105,6 @@ class Kiosk:
     def lift(self):
         self.xdotool("mouseup", 1)
 
-    def screenshot(self, path):
-        time.sleep(0.7)
-        subprocess.run(["import", "-window", "root", str(path)], env=self.environment, check=True)
-
     def has_colour(self, box, colour):
         crop = "{2}x{3}+{0}+{1}".format(*box)
         command = ["import", "-window", "root", "-crop", crop, "-depth", "8", "txt:-"]

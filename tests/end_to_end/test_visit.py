@@ -1,4 +1,5 @@
 import ctypes
+import re
 import string
 import struct
 import subprocess
@@ -28,11 +29,19 @@ def ask_to_close(kiosk):
     x11.XCloseDisplay(display)
 
 
-def test_a_passer_by_wakes_the_show_sends_a_train_fails_to_send_another_and_walks_off(tmp_path):
-    settings = f'{DISPLAY}[exhibit]\nask-after = "5s"\nanswer-within = "1s"\n'
-    with running(tmp_path, "--speed", 8, size=SMALL, settings=settings) as kiosk:
-        kiosk.wait_for("A train is waiting|says yes|token")
-        for name in ("wake", "first train"):
+def test_a_touch_wakes_the_show_and_a_visitor_who_walks_off_is_asked(tmp_path):
+    settings = f'{DISPLAY}[exhibit]\nask-after = "1s"\nanswer-within = "600s"\n'
+    with running(tmp_path, size=SMALL, settings=settings) as kiosk:
+        kiosk.until(lambda: "wake" in kiosk.seen["hotspots"])
+        kiosk.tap("language")
+        for words in ("Are you still there?", "Send your first train"):
+            kiosk.wait_for(re.escape(text(words).render("hi")))
+        assert set(kiosk.seen["hotspots"]) == {"stay", "language"}
+
+
+def test_a_newcomer_sends_a_train_and_fails_to_send_another(tmp_path):
+    with running(tmp_path, "--speed", 8, size=SMALL) as kiosk:
+        for name in ("welcome", "first train"):
             kiosk.tap(name)
         for page in (1, 2, 3):
             kiosk.wait_for(f"^{page} of 3")
@@ -45,9 +54,6 @@ def test_a_passer_by_wakes_the_show_sends_a_train_fails_to_send_another_and_walk
         kiosk.wait_for("know that a token is missing")
         kiosk.tap("language")
         kiosk.wait_for(text("Locks found: {n} of {all}", n=1, all=4).render("hi"))
-        kiosk.until(lambda: any("stay" in it["hotspots"] for it in kiosk.history))
-        kiosk.tap("wake")
-        kiosk.wait_for("^Send your first train")
 
 
 def test_someone_who_cannot_tap_quickly_or_hold_sends_a_train_in_large_clear_words(tmp_path):

@@ -139,12 +139,29 @@ def watching(studio):
     return [it.box for it in studio.screen.stage.all_hotspots() if not it.name]
 
 
+def leaving(studio):
+    """What can be touched as a visitor leaves the lessons open in Hindi, and as the next comes."""
+    view, stage, found = studio.view_of("sge"), studio.screen.stage, []
+    view = replace(view, setup=replace(view.setup, at_home=True))
+    studio.picture(view)
+    for name in ("lessons", "trainee", "language"):
+        next(it for it in stage.all_hotspots() if it.name == name).press()
+        studio.picture(view)
+    for visit in (view.visit, says.Visit(1, phase="dark"), says.Visit(1), says.Visit(1)):
+        studio.picture(replace(view, visit=visit))
+        spots = {it.name: it for it in stage.all_hotspots()}
+        found.append((stage.ui.language, sorted({"done", "explore", "open sge"} & set(spots))))
+        if "explore" in spots:
+            spots["explore"].press()
+    return found
+
+
 def main(folder):
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
         systemd.bind(address := f"\0lineclear-studio-{os.getpid()}")
         os.environ.update(NOTIFY_SOCKET=f"@{address[1:]}", WATCHDOG_USEC="80000")
         studio = Studio(folder)
-        found = {it.__name__: it(studio) for it in (watching, sights, staff)}
+        found = {it.__name__: it(studio) for it in (watching, sights, staff, leaving)}
         found["night"] = night(studio, systemd)
     (folder / "found.json").write_text(json.dumps(found))
 

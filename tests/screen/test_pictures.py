@@ -47,6 +47,15 @@ def test_no_blank_form_lies_over_the_instruments_that_the_desk_watches(found):
     assert found["watching"] == []
 
 
+def test_the_next_visitor_is_welcomed_and_finds_nothing_of_the_last(found):
+    left, _, welcomed, at_home = found["leaving"]
+    assert (left, welcomed, at_home) == (
+        ["hi", ["done"]],
+        ["en", ["explore"]],
+        ["en", ["open sge"]],
+    )
+
+
 def test_the_inspection_finds_each_kind_of_fault():
     assert contrast((0, 0, 0), (255, 255, 255)) == pytest.approx(21)
     assert contrast((0x76,) * 3, (255, 255, 255)) == pytest.approx(4.54, abs=0.01)
