@@ -200,6 +200,8 @@ class Owner(Post):
     # This kiosk's own person
 
     def obey(self, wish: Wish) -> None:
+        # Or the button that they let go as they leave would count as their coming back.
+        self.work.catch_up()
         self.attendance.obey("X", wish)
 
     def view(self) -> says.View:

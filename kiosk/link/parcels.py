@@ -51,6 +51,9 @@ class Records:
         """As many of the next records as fit in a message."""
         with closing(Store(self._folder, read_only=True)) as store:
             found = list(store.since(subject, after, _MOST_ROWS[subject]).items())
+            # A reader that is ahead has copied from a disk that was since restored from a backup.
+            # Only the disk can say so: `last` may not yet have heard of the scribe's latest.
+            reached = min(after, store.last_id(subject))
         while len(packed := _pack(it for _, it in found if wanted(it))) > _MOST_PACKED:
             number, first = found[0]
             if len(found) > 1:
@@ -59,10 +62,7 @@ class Records:
                 found = [(number, msgspec.structs.replace(first, faults=first.faults[:-1]))]
             else:
                 break
-        # A reader that is ahead has copied from a disk that was since restored from a backup.
-        return Parcel(
-            self.source, subject, after, found[-1][0] if found else self.last(subject), packed
-        )
+        return Parcel(self.source, subject, after, found[-1][0] if found else reached, packed)
 
 
 def _pack(records: Iterable[Record]) -> bytes:

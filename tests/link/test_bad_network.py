@@ -1,6 +1,7 @@
 """Loss, delay, repeats and restarts, in simulated time and with clocks that disagree."""
 
 import json
+from functools import partial
 from itertools import pairwise
 
 import pytest
@@ -8,17 +9,19 @@ import pytest
 from kiosk._core import KINDS
 from kiosk.link.messages import Attend
 from kiosk.link.replica import unconfirmed
+from kiosk.records.store import Batch
 from kiosk.rulebook.procedure import Say
 from kiosk.station.protocol import Ask, Reply, SetLesson, Sit, StartTrain, Write
-from kiosk.words import ENDS, bell_button, far, vocabulary
+from kiosk.words import ENDS, action, bell_button, far, vocabulary
 from tests.link.weather import Pair
+from tests.records.books import entry
 
 PERMISSIONS = {"off", "lit", "clear", "held", "pilot", "down"}
 
 
 @pytest.fixture
 def pair(tmp_path, monkeypatch):
-    return lambda kind="neale-ball", seed=1: Pair(tmp_path, monkeypatch, kind, seed)
+    return partial(Pair, tmp_path, monkeypatch)
 
 
 def manned(it):
@@ -278,3 +281,39 @@ def test_one_stamp_from_the_far_future_does_not_part_the_kiosks_for_good(pair, e
     it.post(end, json.dumps(wild).encode())
     it.run(15)
     assert it.is_linked
+
+
+def test_a_copy_made_before_the_scribe_has_told_of_a_write_keeps_its_line_numbers(pair):
+    it = pair()
+    pen, write = it.pens["X"], it.pens["X"].write
+
+    def write_ahead(batch):
+        """The disk has each entry one write before the station hears so."""
+        told = pen.written
+        write(batch)
+        if pen.written != told:
+            it.posts["X"]._packer._records.last("register")
+            pen.store.write(Batch(entries=[entry(1, instrument="sge")]))
+
+    pen.write = write_ahead
+    it.posts["X"].attendance.instruct(StartTrain("X"))
+    it.until(lambda: any(entry.event == "out" for entry in it.records("Y")))
+    assert it.records("Y") == [entry for entry in it.records("X") if entry.end == "Y"]
+
+
+def test_someone_who_leaves_with_a_button_down_has_left(pair):
+    it = manned(pair())
+    it.do("X press plunger")
+    it.posts["X"].hub.apply_by_hand(action(it.kind, "X release"), "screen")
+    it.posts["X"].obey(Attend(False))
+    it.run(1)
+    assert it.exercise.people == {"Y"}
+
+
+def test_trains_that_all_go_one_way_do_not_stop_for_want_of_tokens(pair):
+    it = pair(options={"tokens": "1,3"})
+    for _ in range(3):
+        it.posts["X"].attendance.instruct(StartTrain("X"))
+    it.until(lambda: it.exercise.posted.came_in["Y"].count == 3, 3000)
+    it.run(10)
+    assert it.shown("Y") == it.shown("X") and it.shown("X")["section"]["tokens-out"] == "0"

@@ -39,10 +39,11 @@ class Pen:
 class Pair:
     """`delays` gives, for a message from an end, the delay of each copy that gets through."""
 
-    def __init__(self, folder, monkeypatch, kind="neale-ball", seed=1):
+    def __init__(self, folder, monkeypatch, kind="neale-ball", seed=1, options=None):
         self.now_s, self._at, self.chance = 0.0, "X", random.Random(seed)
         monkeypatch.setattr(time, "monotonic", lambda: self.now_s + CLOCKS_S[self._at])
-        self.stretch, self._folder, self.kind = Stretch(Route(), kind), folder, kind
+        self.stretch = Stretch(Route(), kind, options=options or {})
+        self._folder, self.kind = folder, kind
         self.delays = lambda end: [0.002]
         self._flying, self._order, self._sieve = [], itertools.count(), Sieve()
         self.sent, self.posts, self.pens, self._due_s = [], {}, {}, {}

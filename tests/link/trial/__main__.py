@@ -130,11 +130,15 @@ class Trial:
                 assert time.monotonic() < since + STALLED_S, f"{section} has stalled"
             print(f"{sum(counts.values()):4} trains, after", *mishap, flush=True)
 
+    def _has_people(self, code):
+        return any(it.has_person for it in self.parties[code].client.view.link.neighbours)
+
     def wind_down(self):
         """The people go home, and the robot works the trains that are left."""
         self.people = {}
         for code in CODES:
             self.parties[code].client.send(Ask("home"))
+        self.until(lambda: not any(map(self._has_people, CODES)), 30, "the people's going")
         before = None
         while before != (before := [it.actions for it in map(self.parties.get, CODES)]):
             self.wait(8)
