@@ -28,4 +28,5 @@ class Gauge:
                 f"{name}: {levels[0]:.1f} MB after warm-up, {levels[-1]:.1f} MB at the end, "
                 f"and at most {growths[-1]:+.1%}"
             )
-        assert max(growths) <= MOST_GROWTH, "memory grew"
+        trend = {name: [round(it) for it in each[::4]] for name, each in self.readings.items()}
+        assert max(growths) <= MOST_GROWTH, f"memory grew: {trend}"

@@ -12,19 +12,21 @@ from tests.soak.paws import Paws
 from tests.soak.stations import forked
 from tests.soak.window import at_the_screen
 
-VISITS, WARM_UP, READ_EVERY = 1000, 300, 10
+VISITS, WARM_UP, READ_EVERY = 1000, 40, 10
+LONG_VISIT = 200
+"""Each page is made when it is first wanted, so those who warm it up stay long, and go far."""
 EXHIBIT = Exhibit(ask_after_s=0.1, answer_s=0.05)
 
 
-def visit(window, paws, chance):
+def visit(window, paws, events):
     client = window.screen.client
     window.tap(window.until(lambda: window.hotspots().get("wake"), "the show"))
     window.until(lambda: not window.view.visit.scene, "the visit begin")
-    for _ in range(chance.randrange(5, 60)):
+    for _ in range(events):
         # The screen says this only twice a second, and these visitors are much quicker.
         client.send(Here())
         paws.act()
-        window.think(0.004)
+        window.think(0.003)
     paws.let_go()
     yield
     # Neither an exam nor a commissioning is ever reset.
@@ -42,7 +44,7 @@ def visit(window, paws, chance):
 def receive(window, chance, station_pid, warm_up, count):
     paws, gauge = Paws(window, chance), Gauge(station=station_pid, screen=os.getpid())
     for number in range(1, warm_up + count + 1):
-        yield from visit(window, paws, chance)
+        yield from visit(window, paws, LONG_VISIT if number <= warm_up else chance.randrange(3, 25))
         if number >= warm_up and number % READ_EVERY == 0:
             gauge.read()
     assert window.view.visit.number >= warm_up + count, "the station counted fewer visits"
@@ -55,5 +57,5 @@ def run(folder, chance, share):
         with forked(disk.path, folder / "log", Settings(exhibit=EXHIBIT), speed=100) as station:
             station.hang_up()
             gauge, events = at_the_screen(disk.path, receive, chance, station.pid, warm_up, count)
-        yield f"{count} visits, after {warm_up} to warm up, with {events} touches and keys"
+        yield f"{count} visits, after {warm_up} long ones to warm up, with {events} touches and keys"
         yield from gauge.verdicts()
