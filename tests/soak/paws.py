@@ -78,13 +78,13 @@ class Paws:
         while self._keys:
             self._window.key_up(self._keys.pop())
 
-    def find_the_way_out(self, goals):
+    def find_the_way_out(self, goal):
         """By touch alone, using only the buttons that say they lead out."""
         window, tried = self._window, []
         self.let_go()
         while len(tried) <= MOST_TOUCHES_HOME:
             window.settle()
-            if window.in_view() & goals and not window.in_view() & {"Veil"}:
+            if window.in_view() & {goal, "Veil"} == {goal}:
                 return
             spots = window.hotspots()
             ways = [it for it in _WAYS_OUT if it in spots]

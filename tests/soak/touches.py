@@ -1,4 +1,4 @@
-"""100,000 random touches and keys, on a kiosk alone, a wired one, a linked one and the desk."""
+"""Random touches and keys, on a kiosk that is alone, wired, linked or cut off, and on the desk."""
 
 import dataclasses
 import subprocess
@@ -20,8 +20,8 @@ from tests.soak.stations import exported, forked, trains_out
 from tests.soak.window import at_the_screen
 from tests.station.rig import wired
 
-EVENTS = {"alone": 70_000, "wired": 10_000, "linked": 12_000, "desk": 8_000}
-GOALS = {"alone": {"HomePage"}, "wired": {"Menu"}, "linked": {"HomePage"}, "desk": {"OverviewPage"}}
+EVENTS = {"alone": 70_000, "wired": 10_000, "linked": 12_000, "desk": 8_000, "cut off": 1000}
+GOALS = dict.fromkeys(EVENTS, "HomePage") | {"wired": "Menu", "desk": "OverviewPage"}
 SPEED, WAY_OUT_EVERY, TRAIN_EVERY, PAUSE_EVERY = 40, 500, 10_000, 2500
 EXHIBIT = Exhibit(ask_after_s=1.5, answer_s=1, blank_after_s=1.5)
 
@@ -78,7 +78,7 @@ def open_stations(stack, folder, name):
     if name == "wired":
         return [start(name, wired(folder, "daido"), virtual_panel=True)]
     line = stack.enter_context(closing(Railway(folder, 3, ("neale-ball", "podanur"))))
-    codes = ["ANP", "CDP", "BLG", *["desk"] * (name == "desk")]
+    codes = [*["ANP", "CDP"] * (name != "cut off"), "BLG", *["desk"] * (name == "desk")]
     return [start(it, Settings(), opener=opener(line.path(it))) for it in codes]
 
 

@@ -57,5 +57,5 @@ def run(folder, chance, share):
         with forked(disk.path, folder / "log", Settings(exhibit=EXHIBIT), speed=100) as station:
             station.hang_up()
             gauge, events = at_the_screen(disk.path, receive, chance, station.pid, warm_up, count)
-        yield f"{count} visits, after {warm_up} long ones to warm up, with {events} touches and keys"
+        yield f"{count} visits, after {warm_up} long ones to warm up; {events} touches and keys"
         yield from gauge.verdicts()
