@@ -120,14 +120,25 @@ class LineTutor(Tutor):
         super()._closed(sender, was)
 
     def _start(self, procedure: Procedure) -> None:
+        waiting, is_free = self._kept.waiting, self._is_closed and not self.sitting
+        if is_free and not (self.people or waiting[procedure.sender]):
+            other = far(procedure.sender)
+            procedure = self._find("", other) if waiting[other] else procedure
+        needs_tokens = is_free and self._has_run_out(procedure.sender)
         super()._start(procedure)
-        sender, waiting = self.guide.procedure.sender, self._kept.waiting
-        self.traffic.booked = {}
+        sender, self.traffic.booked = self.guide.procedure.sender, {}
         if waiting[sender] and not self.sitting:
             self.traffic.booked[sender] = waiting[sender][0].number, waiting[sender][0].description
-        if not (self.people or self.sitting or any(waiting.values())) and self._is_closed:
+        if needs_tokens or (is_free and not (self.people or any(waiting.values()))):
             self.guide.move(len(self.guide.procedure.duties))
             self.guide.settle()
+        self._kept.tidying |= needs_tokens
+
+    def _has_run_out(self, end: str) -> bool:
+        """Then the technician balances the tokens. A train sent only to bring one back would go
+        on to drain the next section's, and the line would never come to rest."""
+        here, there = (int(self.shown[it].get("tokens", 1)) for it in (end, far(end)))
+        return bool(self._kept.waiting[end]) and here == 0 and there > 1
 
     @property
     def _is_closed(self) -> bool:

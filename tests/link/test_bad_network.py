@@ -310,10 +310,15 @@ def test_someone_who_leaves_with_a_button_down_has_left(pair):
     assert it.exercise.people == {"Y"}
 
 
-def test_trains_that_all_go_one_way_do_not_stop_for_want_of_tokens(pair):
-    it = pair(options={"tokens": "1,3"})
+@pytest.mark.parametrize("end", ENDS)
+def test_tokens_are_balanced_for_trains_that_all_go_one_way_and_none_is_made_up(pair, end):
+    it = pair(options={"tokens": "2,2"})
     for _ in range(3):
-        it.posts["X"].attendance.instruct(StartTrain("X"))
-    it.until(lambda: it.exercise.posted.came_in["Y"].count == 3, 3000)
-    it.run(10)
-    assert it.shown("Y") == it.shown("X") and it.shown("X")["section"]["tokens-out"] == "0"
+        it.posts["X"].attendance.instruct(StartTrain(end))
+    it.run(5)
+    it.until(lambda: it.exercise.is_idle, 3000)
+    it.run(5)
+    came_in = it.exercise.posted.came_in
+    assert (came_in[far(end)].count, came_in[end].count) == (3, 0)
+    remarks = [entry.remark.render() for entry in it.records("Y") if entry.remark]
+    assert "Tokens balanced. In hand: 2." in remarks
