@@ -251,5 +251,5 @@ def test_the_deb_installs_on_a_running_system_and_is_given_its_first_image(kiosk
     assert "no faults" in kiosk.sh("cd /boot/firmware/lineclear; lineclear check settings.toml")
     home = "mkdir -m 700 /var/tmp/home; cd /var/tmp/home"
     kiosk.sh(f"{home}; lineclear export --output register.csv")
-    assert "Kotah Road" in kiosk.sh("cat /var/tmp/home/register.csv")
+    assert ",neale-ball,ANP,1," in kiosk.sh("cat /var/tmp/home/register.csv")
     assert "none.toml: there is no such file" in kiosk.sh("lineclear check none.toml", 2)

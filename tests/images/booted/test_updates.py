@@ -188,7 +188,8 @@ def test_the_command_line_and_the_technician_are_told_why(kiosk):
     for name in ("menu", "technician", *(f"pin {it}" for it in "1405"), "pin enter"):
         kiosk.tap(name)
     kiosk.wait_for_words(f"Version {good}. Last update: {bad}. {why}")
-    kiosk.screenshot("technician")
+    page = kiosk.screenshot("technician")
     kiosk.tap("updates")
     kiosk.wait_for_words("Never again")
-    kiosk.screenshot("updates")
+    # Words are logged before their frame is drawn.
+    until(lambda: kiosk.screenshot("updates") != page, 120, "the sheet")
