@@ -6,6 +6,7 @@ import time
 from kiosk.settings import Settings
 from kiosk.settings.model import Exhibit
 from kiosk.station.protocol import Ask, Commission, Here
+from kiosk.station.station import Station
 from tests.soak.card import card
 from tests.soak.memory import Gauge
 from tests.soak.paws import Paws
@@ -16,6 +17,13 @@ VISITS, WARM_UP, READ_EVERY = 1000, 40, 10
 LONG_VISIT = 200
 """Each page is made when it is first wanted, so those who warm it up stay long, and go far."""
 EXHIBIT = Exhibit(ask_after_s=0.1, answer_s=0.05)
+
+
+class Brisk(Station):
+    """An idle station looks at the clock once a second, which would make each visit take two."""
+
+    def turn(self, longest_s=0.04):
+        super().turn(longest_s)
 
 
 def visit(window, paws, events):
@@ -54,7 +62,8 @@ def receive(window, chance, station_pid, warm_up, count):
 def run(folder, chance, share):
     warm_up, count = round(WARM_UP * share), round(VISITS * share)
     with card(folder, 128) as disk:
-        with forked(disk.path, folder / "log", Settings(exhibit=EXHIBIT), speed=100) as station:
+        settings = Settings(exhibit=EXHIBIT)
+        with forked(disk.path, folder / "log", settings, Brisk, speed=100) as station:
             station.hang_up()
             gauge, events = at_the_screen(disk.path, receive, chance, station.pid, warm_up, count)
         yield f"{count} visits, after {warm_up} long ones to warm up; {events} touches and keys"
