@@ -46,6 +46,8 @@ def be_shown(rig, until):
 def test_the_show_works_every_instrument_and_keeps_nothing(tmp_path):
     with station(tmp_path, Settings(exhibit=QUICK), speed=1000) as rig:
         phase(rig, "show")
+        # What the station wrote as it started may still be on its way to the disk.
+        rig.until(lambda: any(it.startswith("INSERT") for it in records(tmp_path)))
         before, section, seen = records(tmp_path), rig.station.work.exercise.saved().task, set()
 
         def all_have_run():
