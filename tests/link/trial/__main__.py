@@ -139,8 +139,9 @@ class Trial:
         for code in CODES:
             self.parties[code].client.send(Ask("home"))
         self.until(lambda: not any(map(self._has_people, CODES)), 30, "the people's going")
-        before = None
+        before, give_up_at = None, time.monotonic() + 2 * STALLED_S
         while before != (before := [it.actions for it in map(self.parties.get, CODES)]):
+            assert time.monotonic() < give_up_at, "the line does not come to rest"
             self.wait(8)
 
 
