@@ -29,7 +29,7 @@ class Brisk(Station):
 def visit(window, paws, events):
     client = window.screen.client
     window.tap(window.until(lambda: window.hotspots().get("wake"), "the show"))
-    window.until(lambda: not window.view.visit.scene, "the visit begin")
+    window.until(lambda: client.send(Here()) or not window.view.visit.scene, "the visit begin")
     for _ in range(events):
         # The screen says this only twice a second, and these visitors are much quicker.
         client.send(Here())
