@@ -3,6 +3,7 @@
 So damage never spreads to it, and keeping it up to date costs the card only the new rows.
 """
 
+import os
 import shutil
 from contextlib import closing, suppress
 from datetime import datetime
@@ -10,7 +11,6 @@ from itertools import count
 from pathlib import Path
 
 from kiosk.errors import FileError
-from kiosk.fleet.files import sync
 from kiosk.records.connection import Damaged, DiskFault, TooNew, explaining
 from kiosk.records.store import FILE_NAME, FIRST_ID, SUBJECTS, Batch, Store, Subject
 
@@ -74,7 +74,7 @@ def set_aside(folder: Path, why: str) -> None:
         for ending in _ENDINGS:
             with suppress(FileNotFoundError):
                 (folder / f"{FILE_NAME}{ending}").rename(folder / f"{name}{ending}")
-        sync(folder)
+        _sync(folder)
 
 
 def prepare_repair(folder: Path, damaged: Store) -> None:
@@ -88,7 +88,7 @@ def prepare_repair(folder: Path, damaged: Store) -> None:
             with closing(Store(bench)) as repaired:
                 _salvage(damaged, repaired, only_the_latest=is_whole)
             (bench / FILE_NAME).rename(folder / f"{FILE_NAME}.repaired")
-            sync(folder)
+            _sync(folder)
     finally:
         shutil.rmtree(bench, ignore_errors=True)
 
@@ -100,8 +100,17 @@ def finish_repair(folder: Path) -> bool:
             return False
         set_aside(folder, "damaged")
         repaired.rename(folder / FILE_NAME)
-        sync(folder)
+        _sync(folder)
     return True
+
+
+def _sync(folder: Path) -> None:
+    """Make its renamings outlast a power cut."""
+    descriptor = os.open(folder, os.O_RDONLY | os.O_DIRECTORY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
 
 
 def _from_backup(source: Path, bench: Path) -> bool:
