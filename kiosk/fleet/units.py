@@ -2,6 +2,7 @@
 
 import signal
 import subprocess
+from dataclasses import replace
 
 from kiosk.fleet.status import PARTS, Part
 from kiosk.fleet.trial import Health
@@ -9,7 +10,7 @@ from kiosk.fleet.trial import Health
 _NAMES = [f"lineclear-{part}.service" for part in PARTS]
 _ASKED = (
     "ActiveState,Result,NRestarts,Job,StatusText,ExecMainCode,ExecMainStatus,"
-    "ActiveEnterTimestampMonotonic,WatchdogTimestampMonotonic"
+    "ActiveEnterTimestampMonotonic,WatchdogTimestampMonotonic,InvocationID"
 )
 _EXITED = "1"
 
@@ -19,9 +20,18 @@ def _systemctl(*words: str, check: bool = True) -> str:
     return subprocess.run(command, stdout=subprocess.PIPE, text=True, check=check).stdout
 
 
+def _properties(shown: str) -> dict[str, str]:
+    return dict(line.split("=", 1) for line in shown.splitlines())
+
+
+def _logged_failure(run: str) -> str:
+    command = ["journalctl", "--output=cat", "--output-fields=UNIT_RESULT", f"INVOCATION_ID={run}"]
+    return subprocess.run(command, stdout=subprocess.PIPE, text=True, check=False).stdout.strip()
+
+
 def health_from(shown: str) -> Health:
     """One unit's health, from what `systemctl show` prints."""
-    unit = dict(line.split("=", 1) for line in shown.splitlines())
+    unit = _properties(shown)
     failure, said, status = unit["Result"], unit["StatusText"], int(unit["ExecMainStatus"])
     if failure == "success":
         stopped = unit["ActiveState"] == "inactive" and not unit["Job"]
@@ -37,10 +47,15 @@ def health_from(shown: str) -> Health:
 class Units:
     """Both of them together."""
 
+    def __init__(self) -> None:
+        self._last_seen: dict[Part, tuple[str, str]] = {}
+        """Each one's run, and what it said."""
+
     def stop(self) -> None:
         """Wait until both have ended, and forget how."""
         _systemctl("stop")
         _systemctl("reset-failed", check=False)
+        self._last_seen.clear()
 
     def start(self) -> None:
         """Ask for both, and do not wait."""
@@ -49,4 +64,12 @@ class Units:
     def health(self) -> dict[Part, Health]:
         """How each is doing."""
         shown = _systemctl("show", f"--property={_ASKED}").split("\n\n")
-        return dict(zip(PARTS, map(health_from, shown), strict=True))
+        return {part: self._health(part, it) for part, it in zip(PARTS, shown, strict=True)}
+
+    def _health(self, part: Part, shown: str) -> Health:
+        health, (run, said) = health_from(shown), self._last_seen.get(part, ("", ""))
+        if health.failure == "ended" and run:
+            # It may have been restarted since the last look, and systemd then forgets why.
+            return replace(health, failure=_logged_failure(run) or "ended", said=said)
+        self._last_seen[part] = _properties(shown)["InvocationID"], health.said
+        return health

@@ -71,6 +71,10 @@ class Kiosk(Machine):
     def look_now(self):
         self.sh("kill -USR1 $(systemctl show --value --property=MainPID lineclear-keeper)")
 
+    def restart_at_once(self, part):
+        """From the next boot, so that the keeper is too late to see how this part ended."""
+        self.credentials[f"unit-dropin.lineclear-{part}.service"] += "RestartSec=10ms\n"
+
     def runs(self):
         """Changes whenever the station or the screen starts again."""
         return self.sh(f"systemctl show --value --property=InvocationID {UNITS}").split()

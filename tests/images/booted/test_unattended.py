@@ -24,6 +24,7 @@ LIT, UNLIT = "0", "4"
 @pytest.fixture(scope="module")
 def kiosk(flashed):
     hurry(flashed)
+    flashed.restart_at_once("screen")
     flashed.save("updates.toml", updates_file("60s"))
     flashed.save("settings.toml", SETTINGS.encode())
     run("iasl", "-p", panel := flashed.folder / "panel", Path(__file__).with_name("backlight.asl"))

@@ -32,8 +32,9 @@ with sqlite3.connect("/var/lib/lineclear/lineclear.sqlite3") as database:
 def kiosk(flashed):
     flashed.save("updates.toml", updates_file("60s"))
     flashed.save("settings.toml", SETTINGS)
-    # A Pi has no clock, so it believes that the signatures are from the future.
     hurry(flashed)
+    flashed.restart_at_once("station")
+    # A Pi has no clock, so it believes that the signatures are from the future.
     flashed.switch_on("-rtc", "base=2001-01-01")
     flashed.wait_until_working(own_version())
     flashed.write_in_the_register()
