@@ -15,7 +15,7 @@ from kiosk.errors import LineClearError
 from kiosk.language import Text
 from kiosk.link import certificates, vetting
 from kiosk.link.broker import Broker
-from kiosk.link.messages import LARGEST, MOST_A_SECOND, Deed, Hands, Order, Poll, Sight
+from kiosk.link.messages import LARGEST, MOST_A_SECOND, Deed, Hands, Order, Poll, Report, Sight
 from kiosk.link.sieve import Sieve
 from kiosk.records.results import Frame
 from kiosk.station.protocol import Act, GiveFault, StartTrain
@@ -61,24 +61,33 @@ def test_a_kiosk_can_neither_speak_as_another_nor_overhear(railway):
     first = line.start("ANP", speed=30)
     desk, reports = line.join("desk")
     last, overheard = line.join("CDP", ["lineclear/#"])
-    line.until(lambda: desk.send("to/ANP", Poll()) or line.wait(0.1) or reports)
-    report = line.until(lambda: [it for *_, it in reports if hasattr(it, "answers")])[-1]
+    middle, _ = line.join("BLG")
 
-    def order(name):
-        return Order(name, report.boot, report.at_ms, StartTrain("X"))
+    def poll():
+        desk.send("to/ANP", Poll())
+        line.wait(0.1)
+        return [it for *_, it in reports if isinstance(it, Report)]
 
+    def next_report():
+        reports.clear()
+        return line.until(poll)[-1]
+
+    def order(name, age_ms=0):
+        return Order(name, report.boot, report.at_ms - age_ms, StartTrain("X"))
+
+    report = next_report()
     last.send("to/ANP", order("as itself"))
     last._prefix = "lineclear/test/desk/"
     last.send("to/ANP", order("as the desk"))
-    middle, _ = line.join("BLG")
     middle.send("to/ANP", order("as a neighbour"))
     line.until(lambda: first.dropped["malformed"] == 1)
-    desk.send("to/ANP", msgspec.structs.replace(order("stale"), echo_ms=report.at_ms - 10_000))
+    report = next_report()
+    desk.send("to/ANP", order("stale", age_ms=10_000))
     for _ in range(3):
         desk.send("to/ANP", order("true"))
-    line.until(lambda: getattr(reports[-1][2], "answers", None))
+    line.until(lambda: next_report().answers)
     line.wait(0.2)
-    assert [it for *_, it in reports if hasattr(it, "answers")][-1].answers == {"true": None}
+    assert next_report().answers == {"true": None}
     assert first.exercise.posted.started == 1
     assert not overheard
 

@@ -75,8 +75,8 @@ def test_a_lost_link_is_a_cut_wire_and_the_work_goes_on_after_it(railway):
     line = railway()
     near, far = line.start_all(speed=30)
     instruct(near, StartTrain("Y"))
-    stop_the_robot_at(line, near, "Y", "token", "pilot", lambda: near.exercise.people.add("Y"))
-    for step in ("Y turn lss-lever reverse", "Y press plunger"):
+    stop_the_robot_at(line, near, "Y", "token", "pilot", lambda: near.exercise.pause(True))
+    for step in ("Y press plunger", "Y turn lss-lever reverse"):
         far.send(Act(step))
     line.until(
         lambda: far.view.shown["Y"]["lss"] == "off" and near.view.shown["Y"]["plunger"] == "down"
