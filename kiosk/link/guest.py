@@ -37,7 +37,7 @@ class Guest(Post):
         self._picture: Picture | None = None
         self._came_in: messages.Passing | None = None
         self._session, self._deeds = "", list[Deed]()
-        self._made = self._changes = self._seen = self._deed_ms = self._spoke_ms = self._due_ms = 0
+        self._made = self._changes = self._seen = self._spoke_ms = self._due_ms = 0
         self._handled_at, self._refusals = 0.0, 0
         self._refused = says.NOT_REFUSED
 
@@ -61,7 +61,7 @@ class Guest(Post):
             self._made += 1
             self._deeds.append(Deed(self._made, wall_ms(age_s), wish))
             self._send(Hands(self._lease.stamp(now_ms), self._deeds[: messages.MOST_DEEDS]))
-            self.hub.is_settled, self._deed_ms = False, now_ms
+            self.hub.is_settled, self.beat_ms = False, now_ms
             self._due_ms = now_ms + AFTER_A_DEED_MS
             if len(self._deeds) >= messages.MOST_DEEDS:
                 self._lease.end()
@@ -144,7 +144,7 @@ class Guest(Post):
                     self._terms, self._seen, self._copybook.copied, self.onward, reach
                 )
                 self._send(Hands(self._lease.stamp(now_ms), self._deeds, standing))
-                is_ringing = now_ms < self._deed_ms + RINGS_FOR_MS
+                is_ringing = now_ms < self.beat_ms + RINGS_FOR_MS
                 is_ringing = is_ringing or bool(buttons_down(self.kind, self.hub.shown(), "Y"))
                 self._spoke_ms = now_ms
                 self._due_ms = now_ms + (WHILE_RINGING_MS if is_ringing else HEARTBEAT_MS)

@@ -1,13 +1,14 @@
 """A station that is one of a line. It can still be worked alone, on any instrument."""
 
 import contextlib
+import time
 
 from kiosk.language import Text, text
 from kiosk.link.cabinet import fit_to_line
 from kiosk.link.exchange import Exchange
 from kiosk.link.login import Login
 from kiosk.link.messages import Attend
-from kiosk.link.post import Glance, Post
+from kiosk.link.post import Glance, Post, wall_ms
 from kiosk.records.store import book_of
 from kiosk.rulebook.adviser import Advice
 from kiosk.rulebook.names import station_name
@@ -23,6 +24,8 @@ from kiosk.words import far, has_tokens
 
 RETURN_S = 180
 """Left alone on anything else for this long, it turns back to the line."""
+GIVE_WAY_MS = 3
+"""The turn waits this long after a beat has gone, since the broker may need the same processor."""
 
 
 class LinkedStation(Station):
@@ -141,6 +144,9 @@ class LinkedStation(Station):
     # The turn
 
     def _catch_up(self) -> None:
+        beat_ms = max((it.beat_ms for it in self._posts.values()), default=0)
+        if (wait_ms := beat_ms + GIVE_WAY_MS - wall_ms()) > 0:
+            time.sleep(wait_ms / 1000)
         super()._catch_up()
         self.exchange.tend()
         before, self._glances = self._glances, dict(self.exchange.glances)

@@ -59,7 +59,7 @@ class Owner(Post):
         self._hands = FarHands(self.hub, self.kind, self._far_action)
         self._packer = Packer(records, SUBJECTS, self._is_far_ends)
         self._session, self._standing = self._lease.session, self._no_standing()
-        self._changes = self._changed_ms = self._drawn_ms = self._sent_ms = self._pictures = 0
+        self._changes = self._drawn_ms = self._sent_ms = self._pictures = 0
         self._drawn, self._picture = b"", list[Picture]()
         self._owes_a_word = False
         self.hub.relay = self._relay
@@ -77,8 +77,8 @@ class Owner(Post):
 
     def _relay(self, changes: tuple[Change, ...]) -> None:
         if self.is_linked:
-            self._changes, self._changed_ms = self._changes + 1, wall_ms()
-            self._send(Changes(self._session, self._changes, self._changed_ms, changes))
+            self._changes, self.beat_ms = self._changes + 1, wall_ms()
+            self._send(Changes(self._session, self._changes, self.beat_ms, changes))
 
     def _far_action(self, wish: Wish) -> Action | None:
         exercise = self.work.exercise
@@ -153,7 +153,7 @@ class Owner(Post):
 
     def _speak(self) -> None:
         now_ms = wall_ms()
-        draws_ms = max(self._drawn_ms + PICTURE_MS, self._changed_ms + AFTER_A_CHANGE_MS)
+        draws_ms = max(self._drawn_ms + PICTURE_MS, self.beat_ms + AFTER_A_CHANGE_MS)
         is_due = now_ms >= min(draws_ms, self._drawn_ms + HEARTBEAT_MS)
         is_new = self.is_linked and is_due and self._draw(now_ms)
         if is_new or now_ms >= self._sent_ms + (PICTURE_MS if self._owes_a_word else HEARTBEAT_MS):

@@ -54,6 +54,8 @@ class Post(ABC):
         self.is_linked = False
         self.sleep_s = 0.0
         """How long until `tend` next has something to do."""
+        self.beat_ms = 0
+        """When it last sent what may have been a beat."""
         self.onward: Passing | None = None
         """What has come in here from this station's other section."""
 
