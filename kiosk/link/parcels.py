@@ -19,11 +19,11 @@ from kiosk.records.forms import Form
 from kiosk.records.register import Entry
 from kiosk.records.results import Result
 from kiosk.records.scribe import Scribe
+from kiosk.records.store import SUBJECTS as SUBJECTS
 from kiosk.records.store import Store, Subject
 
 Record = Entry | Result | Form
 
-SUBJECTS: tuple[Subject, ...] = ("register", "results", "forms")
 _MOST_ROWS: dict[Subject, int] = {"register": 200, "results": 10, "forms": 50}
 _MOST_PACKED, _MOST_UNPACKED, _RESEND_S = LARGEST // 2, 4_000_000, 0.6
 _DECODERS: dict[Subject, msgspec.json.Decoder[Any]] = {

@@ -20,6 +20,8 @@ from kiosk.station.client import StationClient
 from kiosk.station.station import Options, claim
 
 STATIONS = {"ANP": "Anandpur", "BLG": "Belgaon", "CDP": "Chandrapur"}
+PERMISSIONS = {"off", "lit", "clear", "held", "pilot", "down"}
+"""What a far end must not show while its link is lost."""
 
 
 def free_port():

@@ -13,10 +13,9 @@ from kiosk.records.store import Batch
 from kiosk.rulebook.procedure import Say
 from kiosk.station.protocol import Ask, Reply, SetLesson, Sit, StartTrain, Write
 from kiosk.words import ENDS, action, bell_button, far, vocabulary
+from tests.link.railway import PERMISSIONS
 from tests.link.weather import Pair
 from tests.records.books import entry
-
-PERMISSIONS = {"off", "lit", "clear", "held", "pilot", "down"}
 
 
 @pytest.fixture

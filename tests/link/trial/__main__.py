@@ -16,7 +16,7 @@ from kiosk.records.store import Store
 from kiosk.station.protocol import Ask, Turn
 from tests.link.person import Person
 from tests.link.processes import StationProcess
-from tests.link.railway import Mosquitto, line_file
+from tests.link.railway import PERMISSIONS, Mosquitto, line_file
 from tests.link.trial.audit import audit, danger
 from tests.link.trial.network import Network
 
@@ -24,7 +24,6 @@ BROKER, SPEED, NOTICE_S, STALLED_S = "broker", 100, 3, 240
 CODES = ["AAA", "BBB", "CCC", "DDD", "EEE", "FFF", "GGG"]
 UNMANNED = ("AAA", "EEE")
 """The robot works these: one that owns a section, and one that is also the far end of another."""
-_PERMISSIONS = {"off", "lit", "clear", "held", "pilot", "down"}
 
 
 class Trial:
@@ -59,13 +58,15 @@ class Trial:
         facing = next(it for it in view.link.neighbours if it.section == view.link.facing)
         assert not (why := danger(facing.kind, view.shown)), (code, why, view.shown)
         if facing.trouble and facing.end == "Y":
-            assert not _PERMISSIONS & set(view.shown["Y"].values()), (code, view.shown)
+            assert not PERMISSIONS & set(view.shown["Y"].values()), (code, view.shown)
+
+    def _advice(self):
+        return {it: self.parties[it].client.view.advice for it in CODES}
 
     def until(self, holds, longest_s, what):
         began = time.monotonic()
         while not holds():
-            views = {it: self.parties[it].client.view.advice for it in CODES}
-            assert time.monotonic() < began + longest_s, f"gave up on {what}: {views}"
+            assert time.monotonic() < began + longest_s, f"gave up on {what}: {self._advice()}"
             self.turn()
         return time.monotonic() - began
 
